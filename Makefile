@@ -65,7 +65,7 @@ bench-c:
 test: setup
 	@sh scripts/setup.sh mpirun valgrind g++
 	cargo test --locked --workspace
-	RUSTFLAGS="--cfg loom" cargo test --locked -p spinney --lib --target-dir target/loom loom_
+	RUSTFLAGS="--cfg loom" cargo test --locked -p spinney-core --lib --target-dir target/loom loom_
 	$(MAKE) test-install
 
 # Ten minutes of many threads on one manager. `test` runs a few seconds of the same.

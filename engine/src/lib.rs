@@ -2,7 +2,8 @@
 //!
 //! A [`Manager`] holds [`Diagram`]s: vectors and matrices with their equal parts shared. Leaves that
 //! lie within a threshold δ are merged, and each operation returns a bound on what that and rounding
-//! have cost. [`quantum`] simulates circuits on top of this, and [`markov`] checks Markov chains.
+//! have cost. On top of this, the module `quantum` simulates circuits and `markov` checks Markov chains.
+//! Each is a default feature of that name, and without them this crate is the engine alone.
 //!
 //! ```
 //! use spinney::{Magnitude, Manager, Norm, Settings};
@@ -16,26 +17,13 @@
 //! # Ok::<(), spinney::Error>(())
 //! ```
 
-#![deny(unsafe_code)]
+#![forbid(unsafe_code)]
 
-pub mod accuracy;
-mod diagram;
-mod error;
-pub mod markov;
-mod operations;
-pub mod quantum;
-mod resources;
-pub mod saved;
-pub mod source;
-mod tables;
-mod values;
-
-pub use accuracy::{ErrorBound, Magnitude, Norm};
-pub use diagram::{
-    Bounded, Branch, Comparison, Diagram, Dot, Entries, Function, Link, LocalMatrix, MAX_VARIABLES, Manager,
-    NodeCount, Operator, Paths, Reduction, Settings, Snapshot, Statistics,
-};
-pub use error::{Error, Result};
-pub use resources::{Cancel, MAX_THREADS, Resources};
-pub use values::{MAX_PRECISION, Value};
-pub use {num_complex, rug};
+#[doc(inline)]
+pub use spinney_core::*;
+#[cfg(feature = "markov")]
+#[doc(inline)]
+pub use spinney_markov as markov;
+#[cfg(feature = "quantum")]
+#[doc(inline)]
+pub use spinney_quantum as quantum;

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use spinney::accuracy::to_decimal;
-use spinney::rug::ops::Pow;
-use spinney::rug::{Float, Integer, Rational};
+use spinney::rug::{Float, Rational};
+use spinney::source::parse_decimal;
 use spinney::{Error, Magnitude, Value};
 
 use crate::leaf::Leaf;
@@ -143,16 +143,8 @@ impl Given {
 }
 
 fn decimal(text: &str) -> Option<Rational> {
-    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let exponent =
-        exponent.parse::<i32>().ok().filter(|power| power.unsigned_abs() <= MAX_DECIMAL_EXPONENT)?;
-    let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
-    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-    let digits =
-        Some([whole, fraction].concat()).filter(|all| all.bytes().all(|byte| byte.is_ascii_digit()))?;
-    let exponent = exponent.checked_sub(fraction.len().try_into().ok()?)?;
-    let size = Rational::from(10).pow(exponent) * digits.parse::<Integer>().ok()?;
-    Some(if mantissa.starts_with('-') { -size } else { size })
+    let size = parse_decimal(text.strip_prefix(['+', '-']).unwrap_or(text), MAX_DECIMAL_EXPONENT).ok()?;
+    Some(if text.starts_with('-') { -size } else { size })
 }
 
 pub(crate) fn nearest<V: Leaf>([re, im]: [Given; 2], precision: u32) -> Result<Nearest<V>> {

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum, value_parser};
+use report::Summary;
 use spinney::Resources;
 use spinney::quantum::{self, Amplitude, Circuit, Options, State};
 
@@ -16,7 +17,6 @@ use crate::failure::{Failure, Result};
 use crate::options::{Accuracy, Format, Limits};
 use crate::output::{self, counted};
 use crate::{destination, input, progress, stage};
-use report::Summary;
 
 /// The amplitudes shown when nothing is asked for.
 pub(super) const DEFAULT_TOP: usize = 8;

@@ -11,15 +11,15 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::{Args, value_parser};
+use journal::{Journal, Record, Status};
+use plan::{Allowance, Cell};
+use shard::Shard;
 use spinney::{MAX_PRECISION, MAX_THREADS, Magnitude, Resources};
 
 use crate::failure::Result;
 use crate::options::{Format, parse_seconds, parse_size};
 use crate::output::{self, counted, duration, fact};
 use crate::watch;
-use journal::{Journal, Record, Status};
-use plan::{Allowance, Cell};
-use shard::Shard;
 
 const PAPER_DELTAS: &str = "0,1e-19,1e-18,1e-17,1e-16,1e-15,1e-14,1e-13,1e-12,1e-11,1e-10,1e-9,1e-8,1e-7,1e-6,\
                             1e-5,1e-4,1e-3";

@@ -1,7 +1,8 @@
 //! Users' leaf functions: their results, and what is left when they go wrong.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
 use spinney::{Diagram, Error, Norm, Resources, Value};

@@ -1,6 +1,7 @@
 //! Many workers and many callers. At δ = 0 they must agree with one thread to the last bit.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
 use rayon::prelude::*;

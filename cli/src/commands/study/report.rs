@@ -1,9 +1,8 @@
 //! The table and the page, made from the records of all shards.
 
 use std::borrow::Cow;
-use std::fs;
-use std::io;
 use std::path::Path;
+use std::{fs, io};
 
 use serde::Serialize;
 use spinney::accuracy::WorstCase;

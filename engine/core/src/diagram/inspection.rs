@@ -1,0 +1,203 @@
+//! Reading values and sizes off a diagram.
+
+use std::collections::BTreeSet;
+use std::mem::take;
+
+use rug::Integer;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Diagram;
+use crate::operations::walk::post_order;
+use crate::tables::{Id, Node, Tables};
+use crate::{Error, Result, Value};
+
+/// The size of a diagram.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NodeCount {
+    /// The nodes that test a variable.
+    pub inner: usize,
+    /// The distinct values.
+    pub leaves: usize,
+}
+
+impl NodeCount {
+    /// Inner nodes and leaves together.
+    pub fn total(&self) -> usize {
+        self.inner + self.leaves
+    }
+}
+
+/// The entries under a node that are not zero.
+struct Count {
+    odd: Integer,
+    exponent: u32,
+    /// The edges to the node that have yet to read this.
+    uses: usize,
+}
+
+impl Count {
+    /// The count over the variables from `first` on, which is no later than the node's own.
+    fn over(&self, first: u32) -> Integer {
+        Integer::from(&self.odd << (self.exponent - first))
+    }
+}
+
+impl<V: Value> Diagram<V> {
+    /// The first variable that the diagram depends on. `None` for a constant.
+    pub fn top_variable(&self) -> Option<u32> {
+        (!self.id().is_leaf()).then(|| self.manager().tables_or_panic().nodes.get(self.id()).variable)
+    }
+
+    /// The halves where the top variable is false and true. `None` for a constant.
+    pub fn children(&self) -> Option<(Self, Self)> {
+        let tables = self.manager().tables_or_panic();
+        let top = tables.nodes.get(self.id());
+        let child = |id| Self::new(self.manager(), id, self.span()).known_set_if(self.is_known_set());
+        (!self.id().is_leaf()).then(|| (child(top.low), child(top.high)))
+    }
+
+    /// The value of a constant. `None` for any other diagram.
+    pub fn value(&self) -> Option<V> {
+        self.id().is_leaf().then(|| self.manager().tables_or_panic().leaves.get(self.id()).clone())
+    }
+
+    /// Whether this is 0 everywhere, or the empty set.
+    pub fn is_zero(&self) -> bool {
+        self.id() == Id::ZERO
+    }
+
+    /// Whether this is 1 everywhere.
+    pub fn is_one(&self) -> bool {
+        self.id() == Id::ONE
+    }
+
+    /// The value where each variable i is `assignment[i]`.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings};
+    ///
+    /// let vector = Manager::<f64>::new(Settings::new())?.vector(&[5.0, 6.0, 7.0, 8.0])?.diagram;
+    /// assert_eq!(vector.evaluate(&[true, false])?, 7.0);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn evaluate(&self, assignment: &[bool]) -> Result<V> {
+        let tables = self.manager().tables()?;
+        let found = follow(&tables, self.id(), |variable| assignment.get(variable as usize).copied());
+        found.cloned().map_err(|variable| {
+            Error::invalid(format!("the assignment has no value for variable {variable}"))
+        })
+    }
+
+    /// All 2^`variables` entries, in the order that [`Manager::vector`](crate::Manager::vector) takes
+    /// them. They must fit in what is left of the memory cap.
+    pub fn to_vector(&self, variables: u32) -> Result<Vec<V>> {
+        self.check_within(variables)?;
+        let (resources, tables) = (self.manager().resources(), self.manager().tables()?);
+        let entry_bytes = size_of::<V>() + tables.leaves.get(Id::ONE).allocated_bytes();
+        let mut room = resources.budget.available();
+        let len = 1usize.checked_shl(variables).filter(|&len| len <= room / entry_bytes);
+        let mut entries = Vec::new();
+        let Some(len) = len.filter(|&len| entries.try_reserve_exact(len).is_ok()) else {
+            return Err(resources.budget.exhausted());
+        };
+        for index in 0..len {
+            if index.is_multiple_of(1 << 12) {
+                resources.check()?;
+            }
+            let bit = |variable: u32| Some(index >> (variables - 1 - variable) & 1 == 1);
+            let entry = follow(&tables, self.id(), bit).expect("each variable has a value");
+            // Rationals differ in size, so the first check was only of the least that they need.
+            let bytes = size_of::<V>() + entry.allocated_bytes();
+            room = room.checked_sub(bytes).ok_or_else(|| resources.budget.exhausted())?;
+            entries.push(entry.clone());
+        }
+        Ok(entries)
+    }
+
+    /// The numbers of inner nodes and of leaves.
+    pub fn node_count(&self) -> Result<NodeCount> {
+        let mut count = NodeCount::default();
+        self.walk(|_, id, _| *(if id.is_leaf() { &mut count.leaves } else { &mut count.inner }) += 1)?;
+        Ok(count)
+    }
+
+    /// The number of entries that are not zero, among the 2^`variables`.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings, rug::Integer};
+    ///
+    /// let half = Manager::<f64>::new(Settings::new())?.variable(3)?;
+    /// assert_eq!(half.nonzero_count(200)?, Integer::from(1) << 199);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn nonzero_count(&self, variables: u32) -> Result<Integer> {
+        self.check_within(variables)?;
+        let size = self.node_count()?.total();
+        let _memory = self.manager().reserve(map_bytes::<Count>(size))?;
+        // A count has up to a bit for each level below it, so each is dropped after its last use.
+        let mut counts = FxHashMap::<Id, Count>::with_capacity_and_hasher(size, FxBuildHasher);
+        self.walk(|_, id, top| {
+            counts.insert(id, Count { odd: Integer::new(), exponent: variables, uses: 0 });
+            if !id.is_leaf() {
+                for child in [top.low, top.high] {
+                    counts.entry(child).and_modify(|count| count.uses += 1);
+                }
+            }
+        })?;
+        let budget = &self.manager().resources().budget;
+        let (room, mut bytes) = (budget.available(), 0);
+        self.walk(|_, id, top| {
+            if bytes > room {
+                return;
+            }
+            let (odd, exponent) = if id.is_leaf() {
+                (Integer::from(id != Id::ZERO), variables)
+            } else {
+                let [low, high] = [top.low, top.high].map(|child| {
+                    let count = counts.get_mut(&child).expect("the first walk saw each node");
+                    let half = count.over(top.variable + 1);
+                    count.uses -= 1;
+                    if count.uses == 0 {
+                        bytes -= take(&mut count.odd).capacity() / 8;
+                    }
+                    half
+                });
+                let sum = low + high;
+                let zeros = sum.find_one(0).unwrap_or(0);
+                (Integer::from(&sum >> zeros), top.variable + zeros)
+            };
+            bytes += odd.capacity() / 8;
+            counts.entry(id).and_modify(|count| (count.odd, count.exponent) = (odd, exponent));
+        })?;
+        if bytes > room { Err(budget.exhausted()) } else { Ok(counts[&self.id()].over(0)) }
+    }
+
+    /// The variables that the diagram depends on, in order.
+    pub fn support(&self) -> Result<Vec<u32>> {
+        let mut variables = BTreeSet::new();
+        self.walk(|_, id, top| variables.extend((!id.is_leaf()).then_some(top.variable)))?;
+        Ok(variables.into_iter().collect())
+    }
+
+    /// Visits each node and leaf once, children first.
+    pub(super) fn walk(&self, mut visit: impl FnMut(&Tables<V>, Id, Node)) -> Result<()> {
+        let tables = self.manager().tables()?;
+        post_order(&tables.nodes, self.manager().resources(), self.id(), |id, top| visit(&tables, id, top))
+    }
+}
+
+/// The memory of a hash map with room for `len` ids: a power of two of entries, at most 7/8 full, each with
+/// a byte of its own.
+pub(super) fn map_bytes<T>(len: usize) -> usize {
+    (len * 8 / 7).next_power_of_two() * (size_of::<(Id, T)>() + 1)
+}
+
+/// The leaf at the end of a path, or the first variable that has no value.
+fn follow<V: Value>(tables: &Tables<V>, mut id: Id, value: impl Fn(u32) -> Option<bool>) -> Result<&V, u32> {
+    while !id.is_leaf() {
+        let node = tables.nodes.get(id);
+        id = if value(node.variable).ok_or(node.variable)? { node.high } else { node.low };
+    }
+    Ok(tables.leaves.get(id))
+}

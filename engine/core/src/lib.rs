@@ -1,0 +1,26 @@
+//! The core of Spinney: lock-free tables, the operations on decision diagrams, and their error bounds.
+//!
+//! Programs use it through the crate `spinney`, which re-exports all of it. Start at [`Manager`].
+
+#![deny(unsafe_code)]
+
+pub mod accuracy;
+mod diagram;
+mod error;
+mod operations;
+mod resources;
+pub mod saved;
+pub mod source;
+mod tables;
+mod values;
+
+pub use accuracy::{ErrorBound, Magnitude, Norm};
+pub use diagram::{
+    Bounded, Branch, Comparison, Diagram, Dot, Entries, Function, Link, LocalMatrix, MAX_VARIABLES, Manager,
+    NodeCount, Operator, Paths, Reduction, Settings, Snapshot, Statistics,
+};
+pub use error::{Error, Result};
+pub use num_complex;
+pub use resources::{Cancel, Lease, MAX_THREADS, Resources};
+pub use rug;
+pub use values::{MAX_PRECISION, Value};

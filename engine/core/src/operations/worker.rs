@@ -1,0 +1,193 @@
+//! One thread's view of a running operation: MakeNode, MakeLeaf, the cache and forking.
+
+use std::mem::{needs_drop, take};
+
+use super::job::Job;
+use super::{Outcome, Step, Stop};
+use crate::accuracy::Tally;
+use crate::tables::{Cache, Id, Key, Leaves, Node, Nodes, Seat, Shortage};
+use crate::values::arithmetic::{self, Rounded};
+use crate::{Error, Norm, Value};
+
+/// A worker looks for a reason to stop once in this many steps.
+const STEPS_PER_POLL: u32 = 1024;
+/// It also looks after computing a value of this many bytes, as that many of those can take seconds.
+const LONG_VALUE_BYTES: usize = 512;
+/// The stack is checked once in this many levels, which use far less than `STACK_RESERVE`.
+const LEVELS_PER_CHECK: u32 = 64;
+const STACK_RESERVE: usize = 256 << 10;
+const STACK_SEGMENT: usize = 8 << 20;
+
+pub(crate) struct Worker<'a> {
+    job: &'a Job<'a>,
+    nodes: &'a Nodes,
+    pub cache: &'a Cache,
+    /// This thread's number in the pool, if the job runs there.
+    thread: Option<usize>,
+    seat: Seat,
+    /// The levels of forks that this task may still make.
+    forks: u32,
+    depth: u32,
+}
+
+impl<'a> Worker<'a> {
+    pub(super) fn new(job: &'a Job<'a>, forks: u32) -> Self {
+        let thread = if job.fork_depth > 0 { rayon::current_thread_index() } else { None };
+        Self {
+            job,
+            nodes: job.nodes,
+            cache: job.cache,
+            thread,
+            seat: job.seats.take(thread),
+            forks,
+            depth: 0,
+        }
+    }
+
+    /// The first of the tags that this call asked for.
+    #[inline]
+    pub fn fresh_tag(&self) -> u32 {
+        self.job.fresh_tag
+    }
+
+    #[inline]
+    pub fn top(&self, id: Id) -> Node {
+        self.nodes.get(id)
+    }
+
+    /// The halves of a diagram at a variable no later than its top.
+    #[inline]
+    pub fn cofactors(&self, id: Id, variable: u32) -> (Id, Id) {
+        self.top(id).cofactors(id, variable)
+    }
+
+    /// The paper's MakeNode.
+    #[inline]
+    pub fn make_node(&mut self, variable: u32, low: Id, high: Id) -> Step<Id> {
+        self.nodes.make(&mut self.seat.nodes, variable, low, high).ok_or(Stop::Short(Shortage::Nodes))
+    }
+
+    /// MakeNode on two computed halves, with their errors combined in `norm`.
+    #[inline]
+    pub fn join_halves(
+        &mut self,
+        variable: u32,
+        (low, high): (Outcome, Outcome),
+        norm: Norm,
+    ) -> Step<Outcome> {
+        let id = self.make_node(variable, low.id, high.id)?;
+        Ok(Outcome { id, tally: Tally::of_halves(low.tally, high.tally, norm) })
+    }
+
+    /// The paper's MakeLeaf. The error is the value's own, plus the distance that merging moves it.
+    #[inline]
+    pub fn make_leaf<V: Value>(&mut self, leaves: &Leaves<V>, computed: Rounded<V>) -> Step<Outcome> {
+        let computed = computed.canonical(leaves.precision());
+        if !arithmetic::is_finite(&computed.value) {
+            return Err(Stop::NotFinite);
+        }
+        if needs_drop::<V>() && computed.value.allocated_bytes() >= LONG_VALUE_BYTES {
+            self.check()?;
+        }
+        let rounding = computed.error();
+        let (id, moved) = leaves.make(&mut self.seat.leaves, computed.value)?;
+        Ok(Outcome { id, tally: Tally { rounding, merging: moved.into() } })
+    }
+
+    /// The leaf for a finite value at the leaves' precision, which is not merged.
+    pub fn make_exact_leaf<V: Value>(&mut self, leaves: &Leaves<V>, value: V) -> Step<Id> {
+        Ok(leaves
+            .make_exact(&mut self.seat.leaves, Rounded::exact(value).canonical(leaves.precision()).value)?)
+    }
+
+    /// Looks for a reason to stop now: for work that is slow, or that takes no steps.
+    pub fn check(&self) -> Step<()> {
+        self.job.check()
+    }
+
+    /// Ends the operation with `error`, unless another worker failed first.
+    #[cold]
+    pub fn fail(&self, error: Error) -> Stop {
+        self.job.failure.get_or_init(|| error);
+        Stop::Failed
+    }
+
+    #[inline]
+    pub fn recall(&self, key: Key) -> Option<Outcome> {
+        self.cache.get(key).map(|(id, word)| Outcome { id, tally: Tally::from_word(word) })
+    }
+
+    #[inline]
+    pub fn remember(&self, key: Key, outcome: Outcome) -> Outcome {
+        self.cache.put(key, outcome.id, outcome.tally.to_word());
+        outcome
+    }
+
+    /// Goes one level down: counts the step, and finds more stack if that is needed.
+    #[inline(always)]
+    pub fn descend<T>(&mut self, below: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        self.seat.steps += 1;
+        if self.seat.steps >= STEPS_PER_POLL {
+            self.job.poll(take(&mut self.seat.steps))?;
+        }
+        self.depth += 1;
+        let result = if self.depth.is_multiple_of(LEVELS_PER_CHECK) {
+            with_stack(|| below(self))
+        } else {
+            below(self)
+        };
+        self.depth -= 1;
+        result
+    }
+
+    /// Goes one level down on two halves, given as `false` and `true`. They may run in parallel if
+    /// `are_both_large`, which callers deny when one half is a terminal case.
+    #[inline(always)]
+    pub fn both<T: Send>(
+        &mut self,
+        are_both_large: bool,
+        half: impl Fn(&mut Worker, bool) -> Step<T> + Sync,
+    ) -> Step<(T, T)> {
+        self.descend(
+            #[inline(always)]
+            |worker| {
+                if worker.forks > 0 && are_both_large {
+                    worker.fork(&half)
+                } else {
+                    Ok((half(worker, false)?, half(worker, true)?))
+                }
+            },
+        )
+    }
+
+    #[inline(never)]
+    fn fork<T: Send>(&mut self, half: &(dyn Fn(&mut Worker, bool) -> Step<T> + Sync)) -> Step<(T, T)> {
+        let (job, forks) = (self.job, self.forks - 1);
+        let task = |side: bool, is_stolen: bool| {
+            if let Some(&stop) = job.stop.get() {
+                return Err(stop);
+            }
+            // A steal shows that some worker was idle, so the stolen task is split finely again.
+            let mut worker = Worker::new(job, if is_stolen { job.fork_depth } else { forks });
+            with_stack(|| half(&mut worker, side)).map_err(|stop| *job.stop.get_or_init(|| stop))
+        };
+        // Whatever this thread runs next, one of the halves or a stolen task, goes on with its seat.
+        job.seats.leave(self.thread, take(&mut self.seat));
+        let (low, high) =
+            rayon::join_context(|_| task(false, false), |context| task(true, context.migrated()));
+        self.seat = job.seats.take(self.thread);
+        Ok((low?, high?))
+    }
+}
+
+impl Drop for Worker<'_> {
+    fn drop(&mut self) {
+        self.job.seats.leave(self.thread, take(&mut self.seat));
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_RESERVE, STACK_SEGMENT, work)
+}

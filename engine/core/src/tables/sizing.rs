@@ -1,0 +1,263 @@
+//! How large the tables should be, and how large the memory cap lets them be.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::store::Store;
+use super::{Cache, Crew, Node, Nodes, Shortage, Tables};
+use crate::Value;
+use crate::values::arithmetic;
+
+/// Below this capacity memory is cheap, and tables keep more of it free to collect less often.
+const SMALL: usize = 1 << 18;
+/// An operation may take this many steps for each cache entry before the cache must grow.
+const STEPS_PER_ENTRY: usize = 4;
+/// The cache takes at most this fraction of the cap.
+const CACHE_SHARE: usize = 8;
+/// At the cap, a table with less than this fraction free counts as full, or collection would thrash.
+const LEAST_FREE_SHARE: usize = 16;
+
+/// What one operation used.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand {
+    pub nodes: usize,
+    pub leaves: usize,
+    pub steps: usize,
+}
+
+/// The largest recent demands. They only guide sizes, so races on them do no harm.
+#[derive(Default)]
+pub(crate) struct Peaks {
+    nodes: AtomicUsize,
+    leaves: AtomicUsize,
+    steps: AtomicUsize,
+    recent_steps: AtomicUsize,
+}
+
+impl Peaks {
+    pub fn record(&self, demand: Demand) {
+        for (peak, used) in
+            [(&self.nodes, demand.nodes), (&self.leaves, demand.leaves), (&self.steps, demand.steps)]
+        {
+            if used > peak.load(Relaxed) {
+                peak.store(used, Relaxed);
+            }
+        }
+        let recent = demand.steps.max(self.recent_steps() / 4);
+        if recent != self.recent_steps() {
+            self.recent_steps.store(recent, Relaxed);
+        }
+    }
+
+    /// The steps that the next operation is likely to take. A small operation between two large ones
+    /// does not wipe this out, or each large one would begin on a single thread.
+    pub fn recent_steps(&self) -> usize {
+        self.recent_steps.load(Relaxed)
+    }
+
+    /// The peaks so far, which then count for half.
+    fn age(&mut self) -> Demand {
+        let halve = |peak: &mut AtomicUsize| {
+            let before = *peak.get_mut();
+            *peak.get_mut() = before / 2;
+            before
+        };
+        Demand {
+            nodes: halve(&mut self.nodes),
+            leaves: halve(&mut self.leaves),
+            steps: halve(&mut self.steps),
+        }
+    }
+}
+
+/// The capacity for a store after a collection. `rival` is that of the largest other table: every
+/// collection pays for all tables, so the one that fills must not be far smaller.
+fn suited<T: PartialEq + Send + Sync>(store: &Store<T>, live: usize, demand: usize, rival: usize) -> usize {
+    let was_busy = store.taken() > store.free();
+    let spare = (3 * live).min(SMALL).max(live).max(demand * 5 / 2);
+    (live + spare).max(if was_busy { rival / 4 } else { 0 })
+}
+
+/// Sizes change only when they are well off, so that they do not swing.
+fn settled(capacity: usize, wanted: usize, trim: bool) -> usize {
+    if wanted > capacity {
+        wanted.max(capacity + capacity / 2)
+    } else if trim {
+        wanted
+    } else if wanted < capacity / 16 {
+        4 * wanted
+    } else {
+        capacity
+    }
+}
+
+impl<V: Value> Tables<V> {
+    const BYTES_PER_LEAF: usize = Store::<V>::BYTES_PER_SLOT + Nodes::BYTES_PER_LEAF;
+
+    /// Whether to collect now, which is cheaper than abandoning an operation half way.
+    pub(super) fn next_operation_may_run_short(&self) -> bool {
+        let is_low = |free, taken, capacity: usize, peak: &AtomicUsize| {
+            free < peak.load(Relaxed) && taken > capacity / 8
+        };
+        let (nodes, leaves) = (&self.nodes.store, &self.leaves.store);
+        is_low(nodes.free(), nodes.taken(), nodes.capacity(), &self.peaks.nodes)
+            || is_low(leaves.free(), leaves.taken(), leaves.capacity(), &self.peaks.leaves)
+    }
+
+    /// What the last stop left too little of.
+    pub(super) fn crowding(&self) -> Option<Shortage> {
+        let is_full = |kept: usize, capacity: usize| capacity - kept < capacity / LEAST_FREE_SHARE;
+        let heap = self.leaves.heap.bytes();
+        if is_full(self.nodes.store.kept(), self.nodes.store.capacity()) {
+            Some(Shortage::Nodes)
+        } else if is_full(self.leaves.store.kept(), self.leaves.store.capacity()) {
+            Some(Shortage::Leaves)
+        } else {
+            let budget = &self.resources.budget;
+            (heap > 0 && !budget.covers(budget.used() + heap / LEAST_FREE_SHARE)).then_some(Shortage::Heap)
+        }
+    }
+
+    /// The steps after which an operation should ask for a larger cache.
+    pub fn steps_for_cache(&self) -> usize {
+        if self.cache.is_at_limit { usize::MAX } else { STEPS_PER_ENTRY * self.cache.capacity() }
+    }
+
+    /// Gives new tables their first size. False if the cap allows none.
+    pub(super) fn allocate(&mut self) -> bool {
+        let bytes_per_slot = Nodes::BYTES_PER_NODE + Self::BYTES_PER_LEAF + Cache::BYTES_PER_ENTRY;
+        let budget = &self.resources.budget;
+        if !budget
+            .covers(budget.used().saturating_add(self.least_capacity.saturating_mul(4 * bytes_per_slot)))
+        {
+            self.least_capacity = (budget.available() / (4 * bytes_per_slot)).clamp(2, self.least_capacity);
+        }
+        self.resize_nodes(self.least_capacity);
+        self.resize_leaves(self.least_capacity);
+        self.resize_cache(self.least_capacity, Crew::Alone);
+        // A fresh page that is read before it is written, as the cache's are, would fault twice.
+        self.cache.clear(Crew::Alone);
+        self.rebuild_nodes(Crew::Alone);
+        self.rebuild_leaves(Crew::Alone);
+        self.nodes.store.capacity() > 0 && self.leaves.store.capacity() > 1 && self.cache.capacity() > 0
+    }
+
+    /// Sizes all tables between marking and rebuilding.
+    pub(super) fn resize_for_survivors(&mut self, trim: bool, crew: Crew) {
+        if trim {
+            self.peaks = Peaks::default();
+        }
+        let demand = self.peaks.age();
+        let (nodes, leaves) = (&self.nodes.store, &self.leaves.store);
+        let (live_nodes, live_leaves) = (nodes.count_marked(crew), leaves.count_marked(crew));
+
+        let entries = (demand.steps / 2).max(live_nodes / 4).max(self.least_capacity);
+        let entries = settled(self.cache.capacity(), entries, trim);
+        let (for_nodes, for_leaves) = if trim {
+            (live_nodes + live_nodes / 4, live_leaves + live_leaves / 4)
+        } else {
+            (
+                suited(nodes, live_nodes, demand.nodes, leaves.capacity().max(4 * entries)),
+                suited(leaves, live_leaves, demand.leaves, nodes.capacity().max(entries)),
+            )
+        };
+        let for_nodes =
+            settled(nodes.capacity(), for_nodes.max(self.least_capacity), trim).max(nodes.extent());
+        let for_leaves =
+            settled(leaves.capacity(), for_leaves.max(self.least_capacity), trim).max(leaves.extent());
+        self.cache.is_at_limit = false;
+        self.resize_cache(entries, crew);
+        self.resize_nodes(for_nodes);
+        self.resize_leaves(for_leaves);
+    }
+
+    pub(super) fn double_nodes(&mut self) -> bool {
+        let before = self.nodes.store.capacity();
+        self.resize_nodes(doubled(before));
+        self.nodes.store.capacity() > before + before / LEAST_FREE_SHARE / 2
+    }
+
+    pub(super) fn double_leaves(&mut self) -> bool {
+        let before = self.leaves.store.capacity();
+        self.resize_leaves(doubled(before));
+        self.leaves.store.capacity() > before + before / LEAST_FREE_SHARE / 2
+    }
+
+    pub(super) fn enlarge_cache(&mut self, crew: Crew) {
+        let before = self.cache.capacity();
+        self.resize_cache(4 * before, crew);
+        self.cache.is_at_limit = self.cache.capacity() == before;
+    }
+
+    /// The capacity nearest to `wanted` that the cap allows. Near the cap a table takes half of what
+    /// is left, so that the others can still grow.
+    fn affordable(&self, capacity: usize, wanted: usize, bytes_per_slot: usize) -> usize {
+        let budget = &self.resources.budget;
+        let bytes = wanted.saturating_sub(capacity).saturating_mul(2 * bytes_per_slot);
+        if bytes == 0 || budget.covers(budget.used().saturating_add(bytes)) {
+            wanted
+        } else {
+            capacity + budget.available() / (2 * bytes_per_slot)
+        }
+    }
+
+    /// Reserves the memory for growth, runs `resize`, and books what the tables then hold. If the
+    /// system refuses the memory, the capacity stays as it was, which callers see.
+    fn booked(&mut self, added_bytes: usize, resize: impl FnOnce(&mut Self) -> std::io::Result<()>) {
+        if added_bytes == 0 || self.lease.extend(added_bytes) {
+            let _ = resize(self);
+        }
+        self.lease.settle(
+            self.nodes.store.capacity() * Nodes::BYTES_PER_NODE
+                + self.leaves.store.capacity() * Self::BYTES_PER_LEAF
+                + self.cache.capacity() * Cache::BYTES_PER_ENTRY,
+        );
+    }
+
+    fn resize_nodes(&mut self, wanted: usize) {
+        let before = self.nodes.store.capacity();
+        let capacity =
+            self.affordable(before, wanted.min(Store::<Node>::MAX_CAPACITY), Nodes::BYTES_PER_NODE);
+        if capacity != before {
+            self.booked(capacity.saturating_sub(before) * Nodes::BYTES_PER_NODE, |tables| {
+                tables.nodes.resize(capacity)
+            });
+        }
+    }
+
+    fn resize_leaves(&mut self, wanted: usize) {
+        let before = self.leaves.store.capacity();
+        // A slot is of no use without memory for the limbs of its value.
+        let limbs = arithmetic::small::<V>(1, self.leaves.precision()).allocated_bytes();
+        let capacity =
+            self.affordable(before, wanted.min(Store::<V>::MAX_CAPACITY), Self::BYTES_PER_LEAF + limbs / 2);
+        if capacity != before {
+            self.booked(capacity.saturating_sub(before) * Self::BYTES_PER_LEAF, |tables| {
+                // Every leaf needs its bucket for a first parent, even if one of these steps fails.
+                tables.nodes.cover_leaves(capacity.max(before))?;
+                tables.leaves.store.resize(capacity)?;
+                tables.nodes.cover_leaves(capacity)
+            });
+        }
+    }
+
+    fn resize_cache(&mut self, wanted: usize, crew: Crew) {
+        let before = self.cache.capacity();
+        let mut capacity = wanted.next_power_of_two();
+        while capacity > before.max(1)
+            && !(self.resources.budget.covers(capacity * Cache::BYTES_PER_ENTRY * CACHE_SHARE)
+                && self.affordable(before, capacity, Cache::BYTES_PER_ENTRY) == capacity)
+        {
+            capacity /= 2;
+        }
+        if capacity != before {
+            let added_bytes = capacity.saturating_sub(before) * Cache::BYTES_PER_ENTRY;
+            self.booked(added_bytes, |tables| tables.cache.resize(capacity, crew));
+        }
+    }
+}
+
+/// Small tables grow faster, since each growth restarts an operation.
+fn doubled(capacity: usize) -> usize {
+    capacity + (3 * capacity).min(SMALL).max(capacity)
+}

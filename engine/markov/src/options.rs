@@ -1,0 +1,43 @@
+//! How accurately a chain is to be checked.
+
+use spinney_core::Magnitude;
+use spinney_core::accuracy::Request;
+
+/// The accuracy of a check. Threads, memory and time are those that the model was built with.
+///
+/// By default the error bound is at most 1e-9, and at most a millionth of the answer.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) accuracy: Request,
+}
+
+impl Options {
+    /// The default accuracy, no merging, and 53 bits or as many more as that accuracy takes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the mantissa bits: 24 is `f32`, 53 is `f64`, and anything else is rug.
+    #[must_use]
+    pub fn with_precision(mut self, bits: u32) -> Self {
+        self.accuracy.precision = Some(bits);
+        self
+    }
+
+    /// Sets the paper's absolute merging threshold for the vectors of probabilities.
+    #[must_use]
+    pub fn with_delta(mut self, delta: Magnitude) -> Self {
+        self.accuracy.delta = Some(delta);
+        self
+    }
+
+    /// Sets the largest error bound to accept, printing included. The precision is chosen to meet it,
+    /// unless that is set too: then the check may fail with [`Error::Accuracy`](spinney_core::Error).
+    ///
+    /// If the precision or δ is set and this is not, any bound is accepted.
+    #[must_use]
+    pub fn with_max_error(mut self, max_error: Magnitude) -> Self {
+        self.accuracy.max_error = Some(max_error);
+        self
+    }
+}

@@ -1,0 +1,147 @@
+//! Probabilities in floating point, with an error that is mostly relative.
+//!
+//! Nothing is ever subtracted, so rounding multiplies each term of a sum by a factor near 1, and a tiny
+//! answer is as good as a large one. That is the paper's Theorem 1, with the answer itself for C. Only
+//! merging and underflow are absolute, and the engine's running bound supplies the first.
+
+use rug::Float;
+use spinney_core::{Bounded, Diagram, ErrorBound, Magnitude, Manager, Norm, Result, Value};
+
+use crate::chain::{Chain, Exact};
+
+/// Each entry is within the share `relative` of the exact one, but for a rest whose norm is at most
+/// `absolute`. The norm is ℓ1 for a distribution, ℓ∞ for other vectors, and the largest row sum for a
+/// matrix. In it the exact value is at most 1.
+#[derive(Clone)]
+pub(super) struct Tracked<V> {
+    pub diagram: Diagram<V>,
+    relative: Magnitude,
+    absolute: ErrorBound,
+}
+
+/// The operations on tracked values.
+pub(super) struct Arithmetic<V> {
+    manager: Manager<V>,
+    variables: u32,
+    states: Magnitude,
+    /// The relative error of one rounding.
+    unit: Magnitude,
+    /// That of a term of a product, which meets one multiplication and an addition on each level.
+    product: Magnitude,
+    /// The most that underflow can cost one operation.
+    underflow: Magnitude,
+    uncertainty: Magnitude,
+}
+
+/// (1 + a)·(1 + b) − 1.
+fn compound(a: Magnitude, b: Magnitude) -> Magnitude {
+    a + b + a * b
+}
+
+/// The number of states in a set, rounded upwards.
+pub(super) fn size(set: &Exact, variables: u32) -> Result<Magnitude> {
+    set.norm(Norm::Sum, variables)
+}
+
+impl<V: Value> Arithmetic<V> {
+    pub fn new(manager: Manager<V>, chain: &Chain) -> Result<Self> {
+        let unit = Magnitude::power_of_two(-i64::from(manager.precision()));
+        let least = Magnitude::power_of_two(match manager.precision() {
+            f32::MANTISSA_DIGITS => -149,
+            f64::MANTISSA_DIGITS => -1074,
+            _ => rug::float::exp_min().into(),
+        });
+        let states = size(&chain.reachable, chain.variables)?;
+        Ok(Self {
+            variables: chain.variables,
+            states,
+            unit,
+            product: (0..chain.variables).fold(unit, |error, _| compound(error, unit)),
+            underflow: states * states * least,
+            // As a share of the true probability, which is at least half of the entry.
+            uncertainty: chain.uncertainty.times_power_of_two(1),
+            manager,
+        })
+    }
+
+    pub fn set(&self, set: &Exact) -> Result<Tracked<V>> {
+        let diagram = self.manager.import(&set.snapshot()?)?.diagram;
+        Ok(Tracked { diagram, relative: Magnitude::ZERO, absolute: ErrorBound::ZERO })
+    }
+
+    /// Entries of the chain's matrix, or sums of them, rounded once.
+    pub fn probabilities(&self, exact: &Exact) -> Result<Tracked<V>> {
+        let absolute = ErrorBound::new(self.underflow, Magnitude::ZERO);
+        Ok(Tracked { relative: compound(self.uncertainty, self.unit), absolute, ..self.set(exact)? })
+    }
+
+    pub fn sum(&self, a: &Tracked<V>, b: &Tracked<V>) -> Result<Tracked<V>> {
+        let Bounded { diagram, error, .. } = a.diagram.plus(&b.diagram)?;
+        let absolute = (a.absolute + b.absolute) * (Magnitude::ONE + self.unit)
+            + ErrorBound::new(Magnitude::ZERO, error.merging);
+        Ok(Tracked { diagram, relative: compound(a.relative.max(b.relative), self.unit), absolute })
+    }
+
+    /// A matrix times a vector of values.
+    pub fn pull(&self, matrix: &Tracked<V>, values: &Tracked<V>) -> Result<Tracked<V>> {
+        Ok(self.product(matrix, values, matrix.diagram.multiply(&values.diagram, Norm::Max, self.variables)?))
+    }
+
+    /// A distribution times a matrix.
+    pub fn push(&self, matrix: &Tracked<V>, distribution: &Tracked<V>) -> Result<Tracked<V>> {
+        let result = matrix.diagram.multiply_transposed(&distribution.diagram, Norm::Sum, self.variables)?;
+        Ok(self.product(matrix, distribution, result))
+    }
+
+    /// A distribution times a vector of values.
+    pub fn mean(&self, distribution: &Tracked<V>, values: &Tracked<V>) -> Result<Tracked<V>> {
+        Ok(self.product(
+            distribution,
+            values,
+            distribution.diagram.inner_product(&values.diagram, self.variables)?,
+        ))
+    }
+
+    pub fn square(&self, matrix: &Tracked<V>) -> Result<Tracked<V>> {
+        let mut result = matrix.diagram.matrix_product(&matrix.diagram, self.variables)?;
+        // From each entry to the sum of a row.
+        result.error = result.error * self.states;
+        Ok(self.product(matrix, matrix, result))
+    }
+
+    fn product(
+        &self,
+        a: &Tracked<V>,
+        b: &Tracked<V>,
+        Bounded { diagram, error, .. }: Bounded<V>,
+    ) -> Tracked<V> {
+        let inherited = a.absolute * (Magnitude::ONE + b.relative + b.absolute.total())
+            + b.absolute * (Magnitude::ONE + a.relative);
+        Tracked {
+            diagram,
+            relative: compound(compound(a.relative, b.relative), self.product),
+            absolute: (inherited + ErrorBound::new(self.underflow, error.merging))
+                * (Magnitude::ONE + self.product),
+        }
+    }
+}
+
+impl<V: Value> Tracked<V> {
+    /// The least and the greatest entry on the set `states`, and a bound on the error of both.
+    pub fn range(&self, states: &Diagram<V>) -> Result<([Float; 2], ErrorBound)> {
+        let manager = self.diagram.manager();
+        let greatest = states.if_then_else(&self.diagram, &manager.zero())?.greatest()?;
+        // No probability is above 1, so to read a computed one as 1 only brings it closer.
+        let least = states.if_then_else(&self.diagram, &manager.one())?.least()?;
+        let error = if self.relative <= Magnitude::new(0.5) {
+            // From |computed − exact| ≤ ρ·exact + α, with 1 / (1 − ρ) ≤ 1 + 2ρ.
+            let error =
+                self.absolute + ErrorBound::new(self.relative * greatest.magnitude(), Magnitude::ZERO);
+            error * (Magnitude::ONE + self.relative.times_power_of_two(1))
+        } else {
+            ErrorBound::new(Magnitude::ONE, Magnitude::ZERO)
+        };
+        let float = |value: V| value.to_complex().into_real_imag().0.clamp(&0, &1);
+        Ok(([float(least), float(greatest)], error))
+    }
+}

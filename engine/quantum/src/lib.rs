@@ -1,0 +1,29 @@
+//! Quantum circuits, simulated with a proven error bound.
+//!
+//! A [`Circuit`] is read from OpenQASM, and simulated under some [`Options`] to give a [`State`].
+
+#![forbid(unsafe_code)]
+
+mod angle;
+mod ball;
+mod circuit;
+#[cfg(test)]
+mod dense;
+mod enclosure;
+mod evaluator;
+mod gate;
+mod library;
+mod limits;
+mod options;
+mod qasm;
+mod samples;
+mod simulation;
+mod state;
+
+pub use circuit::Circuit;
+pub(crate) use circuit::Instruction;
+pub(crate) use evaluator::{Evaluator, PreciseMatrix};
+pub(crate) use gate::{Gate, MatrixId};
+pub use options::{Options, Progress, Strategy};
+pub use samples::Samples;
+pub use state::{Amplitude, Difference, State};

@@ -1,0 +1,128 @@
+//! How a circuit is to be simulated.
+
+use std::fmt;
+use std::sync::Arc;
+
+use spinney_core::accuracy::Request;
+use spinney_core::{Magnitude, Resources};
+
+/// The way that gates are applied.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Reorders and fuses gates, and chooses the variable order from the circuit.
+    #[default]
+    Auto,
+    /// The paper's Algorithm 3: gates in file order, each a matrix diagram through Multiply.
+    Textbook,
+}
+
+/// How far a simulation has come, in steps of about one gate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The steps taken.
+    pub done: usize,
+    /// The steps in all.
+    pub total: usize,
+}
+
+/// The settings of [`Circuit::simulate`](super::Circuit::simulate).
+///
+/// ```
+/// use spinney::Magnitude;
+/// use spinney::quantum::{Circuit, Options, Strategy};
+///
+/// let circuit = Circuit::from_qasm("qreg q[1]; U(0.3, 0, 0) q;")?;
+/// let options = Options::new().with_strategy(Strategy::Textbook).with_precision(200);
+/// let state = circuit.simulate(&options.with_delta(Magnitude::ZERO))?;
+/// assert!(state.error().total() < Magnitude::new(1e-59));
+/// # Ok::<(), spinney::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Options {
+    pub(super) strategy: Strategy,
+    pub(crate) accuracy: Request,
+    pub(super) resources: Resources,
+    progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Options {
+    /// The automatic strategy, an error of at most 1e-9, and the default [`Resources`]. The precision
+    /// starts at 53 bits, and δ follows the amplitudes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the strategy.
+    #[must_use]
+    pub fn with_strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// Sets the mantissa bits: 24 is `f32`, 53 is `f64`, and anything else is rug.
+    #[must_use]
+    pub fn with_precision(mut self, bits: u32) -> Self {
+        self.accuracy.precision = Some(bits);
+        self
+    }
+
+    /// Sets the paper's absolute merging threshold, which is used exactly as given. 0 turns merging off.
+    #[must_use]
+    pub fn with_delta(mut self, delta: Magnitude) -> Self {
+        self.accuracy.delta = Some(delta);
+        self
+    }
+
+    /// Sets the largest error bound to accept, printing included. The precision and δ are chosen to meet
+    /// it, unless they are set too: then the simulation may fail with [`Error::Accuracy`](spinney_core::Error).
+    ///
+    /// If either of them is set and this is not, any bound is accepted.
+    ///
+    /// ```
+    /// use spinney::quantum::{Circuit, Options};
+    /// use spinney::{Error, Magnitude};
+    ///
+    /// let circuit = Circuit::from_qasm("qreg q[9]; U(0.3, 0, 0) q;")?;
+    /// let options = Options::new().with_max_error(Magnitude::new(1e-30));
+    /// assert_eq!(circuit.simulate(&options)?.precision(), 128);
+    /// assert!(matches!(circuit.simulate(&options.with_precision(53)), Err(Error::Accuracy(_))));
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_max_error(mut self, max_error: Magnitude) -> Self {
+        self.accuracy.max_error = Some(max_error);
+        self
+    }
+
+    /// Sets the threads, memory cap, deadline and cancel switch.
+    #[must_use]
+    pub fn with_resources(self, resources: Resources) -> Self {
+        Self { resources, ..self }
+    }
+
+    /// Calls `report` on the simulating thread after each step, so it should be quick. The count
+    /// starts again with each new attempt.
+    #[must_use]
+    pub fn with_progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(report)), ..self }
+    }
+
+    pub(super) fn report(&self, done: usize, total: usize) {
+        if let Some(report) = &self.progress {
+            report(Progress { done, total });
+        }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Options")
+            .field("strategy", &self.strategy)
+            .field("precision", &self.accuracy.precision)
+            .field("delta", &self.accuracy.delta)
+            .field("max_error", &self.accuracy.max_error)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,252 @@
+//! Writes out definitions, modifiers and whole-register operands as instructions.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
+use spinney_core::source::{Source, SourceError, quoted};
+
+use super::program::{Action, Callee, Definition, Modified, Program, Statement};
+use super::{Result, expression};
+use crate::angle::{AngleBuilder, AngleId, Function};
+use crate::ball::Fault;
+use crate::circuit::{Circuit, Instruction, Location};
+use crate::gate::{Gate, Matrix, MatrixId};
+use crate::library::{LibraryGate, Lowered};
+
+pub(super) fn expand(program: Program) -> Result<Circuit> {
+    let Program { sources, definitions, statements, angles, qubits, classical_bits, cost, .. } = program;
+    let mut instructions = Vec::new();
+    if instructions.try_reserve_exact(cost.instructions as usize).is_err() {
+        let message = format!("there is not enough memory for {} gates", cost.instructions);
+        return Err(SourceError::new(sources[0].name(), message));
+    }
+    let mut expander = Expander {
+        sources: &sources,
+        definitions: &definitions,
+        angles,
+        matrices: IndexMap::default(),
+        instructions,
+        controls: Vec::new(),
+        gate_count: 0,
+        measured: vec![false; qubits as usize],
+        first_dynamic: None,
+    };
+    statements.into_iter().try_for_each(|statement| expander.statement(&statement))?;
+    let Expander { angles, matrices, instructions, gate_count, first_dynamic, .. } = expander;
+    Ok(Circuit {
+        qubits,
+        classical_bits,
+        gate_count,
+        instructions,
+        matrices: matrices.into_iter().collect(),
+        angles: angles.finish(),
+        first_dynamic: first_dynamic.map(|(location, cause)| {
+            location.error(
+                &sources,
+                format!("{cause} makes the circuit dynamic, so it has no single final state"),
+            )
+        }),
+        sources,
+    })
+}
+
+struct Expander<'a> {
+    sources: &'a [Source],
+    definitions: &'a [Definition],
+    angles: AngleBuilder,
+    matrices: IndexMap<Matrix, Location, FxBuildHasher>,
+    instructions: Vec<Instruction>,
+    /// From the modifiers of every call that is being expanded, outermost first.
+    controls: Vec<(u32, bool)>,
+    gate_count: usize,
+    measured: Vec<bool>,
+    first_dynamic: Option<(Location, &'static str)>,
+}
+
+/// A gate with its actual angles and qubits. The qubits of its added controls come first.
+struct Application<'a> {
+    gate: &'a Modified,
+    parameters: SmallVec<[AngleId; 4]>,
+    qubits: SmallVec<[u32; 6]>,
+    /// Counting the modifiers of its callers too.
+    inverse: bool,
+}
+
+impl Application<'_> {
+    fn own_qubits(&self) -> &[u32] {
+        &self.qubits[self.gate.controls.len()..]
+    }
+}
+
+/// A call of a definition, part of the way through its repeats.
+struct Frame<'a> {
+    definition: &'a Definition,
+    application: Application<'a>,
+    calls_made: u64,
+}
+
+impl Expander<'_> {
+    fn block(&mut self, statements: &[Statement]) -> Result<Vec<Instruction>> {
+        let start = self.instructions.len();
+        statements.iter().try_for_each(|statement| self.statement(statement))?;
+        Ok(self.instructions.drain(start..).collect())
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Result<()> {
+        (0..statement.repetitions).try_for_each(|repetition| self.repetition(statement, repetition))
+    }
+
+    /// Inlined, one variant's fields are read ahead of the loop for all variants, which valgrind reports.
+    #[inline(never)]
+    fn repetition(&mut self, statement: &Statement, repetition: u32) -> Result<()> {
+        let location = statement.location;
+        match &statement.action {
+            Action::Apply { gate, parameters, operands } => {
+                let qubits = operands.iter().map(|operand| operand.at(repetition)).collect();
+                self.apply(
+                    Application { gate, parameters: parameters.clone(), qubits, inverse: gate.inverse },
+                    location,
+                )?;
+            }
+            Action::Measure { qubit, bit } => {
+                let (qubit, bit) = (qubit.at(repetition), bit.at(repetition));
+                self.measured[qubit as usize] = true;
+                self.instructions.push(Instruction::Measure { qubit, bit });
+            }
+            Action::Reset(qubit) => {
+                self.first_dynamic.get_or_insert((location, "`reset`"));
+                self.instructions.push(Instruction::Reset(qubit.at(repetition)));
+            }
+            Action::If { bits, value, then, otherwise } => {
+                self.first_dynamic.get_or_insert((location, "`if`"));
+                let (then, otherwise) = (self.block(then)?, self.block(otherwise)?);
+                let (bits, value) = (bits.clone(), Box::new(value.clone()));
+                self.instructions.push(Instruction::If { bits, value, then, otherwise });
+            }
+        }
+        Ok(())
+    }
+
+    /// Uses a stack of its own, because definitions can be nested as deep as the file is long.
+    fn apply(&mut self, first: Application<'_>, location: Location) -> Result<()> {
+        let mut callers: Vec<Frame<'_>> = Vec::new();
+        let mut next = first;
+        loop {
+            self.controls.extend(next.qubits.iter().copied().zip(next.gate.controls.iter().copied()));
+            match next.gate.callee {
+                Callee::Library(gate) => {
+                    (0..next.gate.repeats)
+                        .try_for_each(|_| self.lower(gate, &next, location))
+                        .map_err(|fault| location.error(self.sources, fault))?;
+                    self.leave(next.gate);
+                }
+                Callee::Defined(index) => {
+                    callers.push(Frame {
+                        definition: &self.definitions[index],
+                        application: next,
+                        calls_made: 0,
+                    });
+                }
+            }
+            next = loop {
+                let Some(Frame { definition, application: caller, calls_made }) = callers.last_mut() else {
+                    return Ok(());
+                };
+                let (definition, length) = (*definition, definition.body.len() as u64);
+                if *calls_made == length.saturating_mul(caller.gate.repeats) {
+                    self.leave(caller.gate);
+                    callers.pop();
+                    continue;
+                }
+                let position = *calls_made % length;
+                *calls_made += 1;
+                let call =
+                    &definition.body[if caller.inverse { length - 1 - position } else { position } as usize];
+                let in_gate = |fault| format!("in gate {}: {fault}", quoted(&definition.name));
+                let parameters = expression::evaluate(&call.arguments, &caller.parameters, &mut self.angles)
+                    .map_err(|fault| location.error(self.sources, in_gate(fault)))?;
+                let qubits = call.qubits.iter().map(|&position| caller.own_qubits()[position]).collect();
+                break Application {
+                    gate: &call.gate,
+                    parameters,
+                    qubits,
+                    inverse: caller.inverse != call.gate.inverse,
+                };
+            };
+        }
+    }
+
+    fn leave(&mut self, gate: &Modified) {
+        self.controls.truncate(self.controls.len() - gate.controls.len());
+    }
+
+    fn lower(
+        &mut self,
+        gate: &LibraryGate,
+        application: &Application<'_>,
+        location: Location,
+    ) -> std::result::Result<(), Fault> {
+        self.gate_count += 1;
+        let qubits = application.own_qubits();
+        let mut touched = qubits.iter().chain(self.controls.iter().map(|(qubit, _)| qubit));
+        if gate.lowered_length() > 0 && touched.any(|&qubit| self.measured[qubit as usize]) {
+            self.first_dynamic.get_or_insert((location, "a gate on a measured qubit"));
+        }
+        let mut steps = SmallVec::<[Lowered; 3]>::new();
+        gate.lower(&application.parameters, qubits, &mut self.angles, |step| steps.push(step))?;
+        if application.inverse {
+            steps.reverse();
+        }
+        steps.into_iter().try_for_each(|step| self.emit(step, application.inverse, location))
+    }
+
+    /// Adds `step`, or its inverse, under the controls of the calls around it.
+    fn emit(&mut self, step: Lowered, inverse: bool, location: Location) -> std::result::Result<(), Fault> {
+        let (matrix, target, controls) = match step {
+            Lowered::Gate { matrix, target, mut controls } => {
+                controls.extend_from_slice(&self.controls);
+                (matrix, target, controls)
+            }
+            Lowered::Swap(first, second) if self.controls.is_empty() => {
+                self.instructions.push(Instruction::Swap(first, second));
+                return Ok(());
+            }
+            // Three CX gates. The outer two cancel where the controls keep the middle one from acting.
+            Lowered::Swap(first, second) => {
+                let controls = self.controls.iter().copied().chain([(first, true)]).collect();
+                self.push_gate(Matrix::X, first, smallvec![(second, true)], location);
+                self.push_gate(Matrix::X, second, controls, location);
+                (Matrix::X, first, smallvec![(second, true)])
+            }
+            // The last control becomes the target, and without controls any qubit will do.
+            Lowered::GlobalPhase(gamma) => {
+                let mut controls = SmallVec::from_slice(&self.controls);
+                let zero = self.angles.pi_times(0, 1)?;
+                let diagonal = |phi| Matrix::U { theta: zero, phi, lambda: zero, gamma: Some(gamma) };
+                match controls.pop() {
+                    None => (diagonal(zero), 0, controls),
+                    Some((target, true)) => (Matrix::Phase(gamma), target, controls),
+                    Some((target, false)) => {
+                        (diagonal(self.angles.unary(Function::Negate, gamma)?), target, controls)
+                    }
+                }
+            }
+        };
+        let matrix = if inverse { matrix.inverse(&mut self.angles)? } else { matrix };
+        self.push_gate(matrix, target, controls, location);
+        Ok(())
+    }
+
+    fn push_gate(
+        &mut self,
+        matrix: Matrix,
+        target: u32,
+        controls: SmallVec<[(u32, bool); 2]>,
+        location: Location,
+    ) {
+        let entry = self.matrices.entry(matrix);
+        let matrix = MatrixId(entry.index() as u32);
+        entry.or_insert(location);
+        self.instructions.push(Instruction::Gate(Gate { matrix, target, controls }));
+    }
+}

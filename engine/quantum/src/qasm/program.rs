@@ -1,0 +1,208 @@
+//! A parsed file: every name resolved, nothing expanded yet.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use rug::Integer;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use spinney_core::source::Source;
+
+use super::expression::Step;
+use super::version::Version;
+use crate::angle::{AngleBuilder, AngleId};
+use crate::circuit::Location;
+use crate::library::{GLOBAL_PHASE, LIBRARY, LibraryGate, Origin};
+use crate::limits;
+
+pub(super) struct Program {
+    pub version: Version,
+    pub sources: Vec<Source>,
+    /// The files now being parsed, outermost first, with their canonical paths where they have one.
+    pub open_files: Vec<Option<PathBuf>>,
+    pub registers: FxHashMap<String, Register>,
+    pub gates: FxHashMap<String, Callee>,
+    pub definitions: Vec<Definition>,
+    pub statements: Vec<Statement>,
+    pub angles: AngleBuilder,
+    pub qubits: u32,
+    pub has_physical_qubits: bool,
+    pub classical_bits: u32,
+    pub cost: Cost,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wire {
+    Quantum,
+    Classical,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Register {
+    pub wire: Wire,
+    pub start: u32,
+    pub size: u32,
+    /// False for `qubit q;`, which takes no index and can be mixed with registers of any size.
+    pub is_array: bool,
+}
+
+impl Register {
+    pub fn whole(self) -> Operand {
+        Operand { start: self.start, register_size: self.is_array.then_some(self.size) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Callee {
+    Library(&'static LibraryGate),
+    /// An index into the definitions.
+    Defined(usize),
+}
+
+/// A gate with its modifiers.
+pub(super) struct Modified {
+    pub callee: Callee,
+    /// The value that each of the first operands must have. The callee gets the other operands.
+    pub controls: Box<[bool]>,
+    pub repeats: u64,
+    pub inverse: bool,
+}
+
+/// A `gate` or `opaque` declaration. It calls only earlier ones, so expansion ends.
+pub(super) struct Definition {
+    pub name: String,
+    pub parameters: usize,
+    pub qubits: usize,
+    pub body: Vec<Call>,
+    pub cost: Cost,
+    /// The definition of an opaque gate that this one is, or calls at some depth.
+    pub opaque: Option<usize>,
+}
+
+/// One gate in the body of a definition.
+pub(super) struct Call {
+    pub gate: Modified,
+    /// Leaves one angle for each of the callee's parameters.
+    pub arguments: Vec<Step>,
+    /// Positions among the definition's own qubits.
+    pub qubits: Vec<usize>,
+}
+
+/// One qubit or bit, or a whole register.
+#[derive(Clone, Copy)]
+pub(super) struct Operand {
+    pub start: u32,
+    pub register_size: Option<u32>,
+}
+
+impl Operand {
+    /// The wire that it stands for in the given repetition of its statement.
+    pub fn at(self, repetition: u32) -> u32 {
+        self.start + if self.register_size.is_some() { repetition } else { 0 }
+    }
+
+    pub fn range(self) -> Range<u32> {
+        self.start..self.start + self.register_size.unwrap_or(1)
+    }
+}
+
+pub(super) struct Statement {
+    pub action: Action,
+    /// The size of its whole-register operands, or 1 if it has none.
+    pub repetitions: u32,
+    pub location: Location,
+}
+
+pub(super) enum Action {
+    Apply { gate: Modified, parameters: SmallVec<[AngleId; 4]>, operands: SmallVec<[Operand; 2]> },
+    Measure { qubit: Operand, bit: Operand },
+    Reset(Operand),
+    If { bits: Range<u32>, value: Integer, then: Vec<Statement>, otherwise: Vec<Statement> },
+}
+
+/// What expansion will produce and take. It saturates, since nested definitions grow exponentially.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cost {
+    pub instructions: u64,
+    pub steps: u64,
+    /// How many of the instructions are swaps, which become three gates under a control.
+    pub swaps: u64,
+}
+
+impl Cost {
+    pub const ONE_INSTRUCTION: Self = Self { instructions: 1, steps: 1, swaps: 0 };
+
+    pub fn add(&mut self, other: Self, times: u64) {
+        self.instructions = self.instructions.saturating_add(other.instructions.saturating_mul(times));
+        self.steps = self.steps.saturating_add(other.steps.saturating_mul(times));
+        self.swaps = self.swaps.saturating_add(other.swaps.saturating_mul(times));
+    }
+
+    fn controlled(self, controls: usize) -> Self {
+        if controls == 0 {
+            return self;
+        }
+        let instructions = self.instructions.saturating_add(self.swaps.saturating_mul(2));
+        let copies = instructions.saturating_mul(controls as u64 * limits::STEPS_PER_CONTROL);
+        Self { instructions, steps: self.steps.saturating_add(copies), swaps: 0 }
+    }
+}
+
+impl Program {
+    pub fn new(version: Version) -> Self {
+        let is_3 = version == Version::Three;
+        let predefined = LIBRARY
+            .iter()
+            .filter(|gate| gate.origin != Origin::Standard && !(is_3 && gate.name == "CX"))
+            .chain(is_3.then_some(&GLOBAL_PHASE));
+        Self {
+            version,
+            sources: Vec::new(),
+            open_files: Vec::new(),
+            registers: FxHashMap::default(),
+            gates: predefined.map(|gate| (gate.name.to_owned(), Callee::Library(gate))).collect(),
+            definitions: Vec::new(),
+            statements: Vec::new(),
+            angles: AngleBuilder::new(limits::EFFORT),
+            qubits: 0,
+            has_physical_qubits: false,
+            classical_bits: 0,
+            cost: Cost::default(),
+        }
+    }
+
+    /// The numbers of parameters and of qubits.
+    pub fn signature(&self, callee: Callee) -> (usize, usize) {
+        match callee {
+            Callee::Library(gate) => (gate.parameters(), gate.qubits),
+            Callee::Defined(index) => (self.definitions[index].parameters, self.definitions[index].qubits),
+        }
+    }
+
+    pub fn operand_count(&self, gate: &Modified) -> usize {
+        gate.controls.len() + self.signature(gate.callee).1
+    }
+
+    /// The cost of one call, apart from the arithmetic in its arguments.
+    pub fn cost_of(&self, gate: &Modified) -> Cost {
+        let mut once = match gate.callee {
+            Callee::Library(gate) => {
+                Cost { instructions: gate.lowered_length(), steps: 0, swaps: gate.is_swap().into() }
+            }
+            Callee::Defined(index) => self.definitions[index].cost,
+        };
+        let handling = (1 + self.signature(gate.callee).0 + self.operand_count(gate)) as u64;
+        once.steps = once.steps.saturating_add(handling);
+        let mut cost = Cost::default();
+        cost.add(once.controlled(gate.controls.len()), gate.repeats);
+        // A power of zero still has its operands looked up.
+        Cost { steps: cost.steps.max(handling), ..cost }
+    }
+
+    pub fn opaque_within(&self, callee: Callee) -> Option<usize> {
+        match callee {
+            Callee::Library(_) => None,
+            Callee::Defined(index) => self.definitions[index].opaque,
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! The reference circuits, in `shared/circuits` beside the repository.
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rug::{Complex, Float};
+
+use super::{assert_mentions, dense};
+use crate::Circuit;
+
+fn circuits() -> Option<PathBuf> {
+    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/circuits");
+    if !directory.is_dir() {
+        assert!(std::env::var_os("CI").is_none(), "{} is missing", directory.display());
+        eprintln!("skipped: {} is missing", directory.display());
+        return None;
+    }
+    Some(directory)
+}
+
+#[test]
+fn every_file_is_read_or_refused_as_its_first_line_says() {
+    let Some(directory) = circuits() else { return };
+    let causes = HashMap::from([
+        ("bad_gate", "`frobnicate`"),
+        ("bad_qubit_index", "`q` has 3 qubits"),
+        ("bad_register", "`r`"),
+        ("bad_same_qubit", "same qubit"),
+    ]);
+    for folder in ["check", "speed", "study", "tricky"] {
+        let paths: Vec<_> =
+            fs::read_dir(directory.join(folder)).unwrap().map(|entry| entry.unwrap().path()).collect();
+        assert!(!paths.is_empty());
+        for path in paths {
+            let name = path.file_stem().unwrap().to_str().unwrap();
+            if fs::read_to_string(&path).unwrap().starts_with("// Refused") {
+                let error = Circuit::open(&path).unwrap_err();
+                assert_eq!(error.line(), Some(5), "{error}");
+                assert_mentions(&error, causes[name]);
+            } else {
+                let circuit = Circuit::open(&path).unwrap();
+                assert!(!dense::matrices(&circuit, 53).is_empty(), "{name}");
+                let branches = ["condition_on_own_gate", "measure_then_reuse"].contains(&name);
+                assert_eq!(circuit.first_dynamic().is_some(), branches, "{name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn small_circuits_match_the_reference_amplitudes_to_every_digit() {
+    let Some(directory) = circuits() else { return };
+    let table = fs::read_to_string(directory.join("amplitudes.tsv")).unwrap();
+    let number = |text| Float::with_val(256, Float::parse(text).unwrap());
+    let mut states = HashMap::new();
+    for row in table.lines().skip(1) {
+        let [file, bits, real, imaginary, good_to] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("bad row: {row}");
+        };
+        if bits.len() <= 10 {
+            let run = || dense::run(&Circuit::open(directory.join(file)).unwrap(), 128, 0);
+            let (state, error) = &*states.entry(file).or_insert_with(run);
+            let expected = Complex::from((number(real), number(imaginary)));
+            let distance = dense::distance(&state[usize::from_str_radix(bits, 2).unwrap()], &expected);
+            assert!(distance <= number(good_to) * 2 + error, "{row}: off by {distance:.3}");
+        }
+    }
+    assert!(states.len() >= 20);
+}

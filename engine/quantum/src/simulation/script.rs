@@ -1,0 +1,159 @@
+//! A circuit as a flat list of steps on wires, with its final measurements set aside.
+
+use std::ops::Range;
+
+use rug::Integer;
+use smallvec::smallvec;
+
+use crate::{Circuit, Gate, Instruction, MatrixId};
+
+pub(super) enum Step {
+    Gates(Vec<Gate>),
+    Measure {
+        wire: u32,
+        bit: u32,
+    },
+    Reset(u32),
+    /// Goes on at step `otherwise` unless the bits, the lowest first, spell `value`.
+    Test {
+        bits: Range<u32>,
+        value: Integer,
+        otherwise: usize,
+    },
+    Jump(usize),
+}
+
+pub(super) struct Script {
+    /// At most one `Gates` unless the circuit measures midway, resets or branches.
+    pub steps: Vec<Step>,
+    /// The wire that each qubit ends on.
+    pub wires: Vec<u32>,
+    /// Pairs of a qubit and a bit, for the measurements on which nothing later depends.
+    pub measurements: Vec<(u32, u32)>,
+    /// The matrix of X, to write swaps with.
+    not: MatrixId,
+    /// Whether later gates may join the last step. They may not if a jump leads just behind it.
+    is_open: bool,
+}
+
+impl Script {
+    /// With `renames`, a swap that is under no condition only exchanges the wires of two qubits.
+    pub fn new(circuit: &Circuit, not: MatrixId, renames: bool) -> Self {
+        let instructions = circuit.instructions();
+        let is_final = find_final(circuit);
+        let wires = (0..circuit.qubits()).collect();
+        let mut script = Self { steps: Vec::new(), wires, measurements: Vec::new(), not, is_open: false };
+        for (instruction, is_final) in instructions.iter().zip(is_final) {
+            match *instruction {
+                Instruction::Measure { qubit, bit } if is_final => script.measurements.push((qubit, bit)),
+                Instruction::Swap(a, b) if renames => script.wires.swap(a as usize, b as usize),
+                _ => script.add(instruction),
+            }
+        }
+        script
+    }
+
+    fn add(&mut self, instruction: &Instruction) {
+        let wire = |qubit: &u32| self.wires[*qubit as usize];
+        match instruction {
+            Instruction::Gate(Gate { matrix, target, controls }) => {
+                let controls = controls.iter().map(|(qubit, value)| (wire(qubit), *value)).collect();
+                self.add_gate(Gate { matrix: *matrix, target: wire(target), controls });
+            }
+            Instruction::Swap(a, b) => {
+                for (control, target) in
+                    [(a, b), (b, a), (a, b)].map(|(control, target)| (wire(control), wire(target)))
+                {
+                    self.add_gate(Gate { matrix: self.not, target, controls: smallvec![(control, true)] });
+                }
+            }
+            Instruction::Measure { qubit, bit } => {
+                self.steps.push(Step::Measure { wire: wire(qubit), bit: *bit })
+            }
+            Instruction::Reset(qubit) => self.steps.push(Step::Reset(wire(qubit))),
+            Instruction::If { bits, value, then, otherwise } => {
+                let test = self.add_block(then);
+                let jump = self.add_block(otherwise);
+                self.steps[test] =
+                    Step::Test { bits: bits.clone(), value: (**value).clone(), otherwise: jump + 1 };
+                self.steps[jump] = Step::Jump(self.steps.len());
+                self.is_open = false;
+            }
+        }
+    }
+
+    /// Adds `instructions` behind a step that is yet to be filled in, and returns its place.
+    fn add_block(&mut self, instructions: &[Instruction]) -> usize {
+        let place = self.steps.len();
+        self.steps.push(Step::Jump(place));
+        instructions.iter().for_each(|instruction| self.add(instruction));
+        place
+    }
+
+    fn add_gate(&mut self, gate: Gate) {
+        match self.steps.last_mut() {
+            Some(Step::Gates(gates)) if self.is_open => gates.push(gate),
+            _ => self.steps.push(Step::Gates(vec![gate])),
+        }
+        self.is_open = true;
+    }
+
+    /// The gates of all steps, in order.
+    pub fn gates(&self) -> impl Iterator<Item = &[Gate]> {
+        self.steps
+            .iter()
+            .filter_map(|step| if let Step::Gates(gates) = step { Some(&gates[..]) } else { None })
+    }
+}
+
+/// For each instruction, whether it is a measurement that may wait until the end: one whose qubit and
+/// bit no later instruction uses, apart from other such measurements.
+fn find_final(circuit: &Circuit) -> Vec<bool> {
+    let mut used = Used {
+        qubits: vec![false; circuit.qubits() as usize],
+        bits: vec![false; circuit.classical_bits() as usize],
+        tested: 0..0,
+    };
+    let is_final = |instruction: &Instruction| match *instruction {
+        Instruction::Measure { qubit, bit } if !used.qubits[qubit as usize] && !used.bits[bit as usize] => {
+            true
+        }
+        _ => {
+            used.note(instruction);
+            false
+        }
+    };
+    let mut is_final: Vec<_> = circuit.instructions().iter().rev().map(is_final).collect();
+    is_final.reverse();
+    is_final
+}
+
+struct Used {
+    qubits: Vec<bool>,
+    bits: Vec<bool>,
+    /// The bits of the last condition. Many in a row often test one wide register.
+    tested: Range<u32>,
+}
+
+impl Used {
+    fn note(&mut self, instruction: &Instruction) {
+        let mut note = |qubit: &u32| self.qubits[*qubit as usize] = true;
+        match instruction {
+            Instruction::Gate(gate) => {
+                gate.controls.iter().map(|(qubit, _)| qubit).chain([&gate.target]).for_each(note)
+            }
+            Instruction::Swap(a, b) => [a, b].into_iter().for_each(note),
+            Instruction::Reset(qubit) => note(qubit),
+            Instruction::Measure { qubit, bit } => {
+                note(qubit);
+                self.bits[*bit as usize] = true;
+            }
+            Instruction::If { bits, then, otherwise, .. } => {
+                if std::mem::replace(&mut self.tested, bits.clone()) != *bits {
+                    self.bits[bits.start as usize..bits.end as usize].fill(true);
+                }
+                then.iter().chain(otherwise).for_each(|instruction| self.note(instruction));
+            }
+        }
+    }
+}
