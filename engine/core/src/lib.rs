@@ -7,6 +7,7 @@
 pub mod accuracy;
 mod diagram;
 mod error;
+mod limits;
 mod operations;
 mod resources;
 pub mod saved;
@@ -16,11 +17,12 @@ mod values;
 
 pub use accuracy::{ErrorBound, Magnitude, Norm};
 pub use diagram::{
-    Bounded, Branch, Comparison, Diagram, Dot, Entries, Function, Link, LocalMatrix, MAX_VARIABLES, Manager,
-    NodeCount, Operator, Paths, Reduction, Settings, Snapshot, Statistics,
+    Bounded, Branch, Comparison, Diagram, Dot, Entries, Function, Link, LocalMatrix, Manager, NodeCount,
+    Operator, Paths, Reduction, Settings, Snapshot, Statistics,
 };
 pub use error::{Error, Result};
+pub use limits::{MAX_PRECISION, MAX_VARIABLES};
 pub use num_complex;
 pub use resources::{Cancel, Lease, MAX_THREADS, Resources};
 pub use rug;
-pub use values::{MAX_PRECISION, Value};
+pub use values::Value;

@@ -141,7 +141,7 @@ fn distances<V: Value>() {
     });
 }
 
-/// Real machine sums and products know their rounding error exactly, so only the tally's own
+/// Real machine sums and products know their rounding error exactly, so only the running error's own
 /// rounding is left.
 #[test]
 fn a_real_entrywise_bound_is_the_true_error_to_a_thousandth() {

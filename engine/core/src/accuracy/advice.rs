@@ -3,9 +3,10 @@
 use rug::Float;
 use rug::float::Round;
 
-use super::worst_case::below;
-use super::{ErrorBound, Magnitude, WorstCase};
-use crate::MAX_PRECISION;
+use super::magnitude::Magnitude;
+use super::running::ErrorBound;
+use super::worst_case::{WorstCase, below};
+use crate::limits::MAX_PRECISION;
 
 /// The advice leaves 2 to the minus this power of the allowed error unused. So the inequality is strict,
 /// and survives reading the error from decimal, printing δ in decimal, and adding up the bound.

@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use super::Magnitude;
+use super::magnitude::Magnitude;
 
 const FRACTION_BITS: u32 = 15;
 const DROPPED_BITS: u32 = 52 - FRACTION_BITS;

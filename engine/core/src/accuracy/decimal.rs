@@ -2,7 +2,7 @@
 
 use rug::Float;
 
-use super::Magnitude;
+use super::magnitude::Magnitude;
 
 /// A bound on the relative error of [`to_decimal`]. Its d digits have 10^(d−1) ≥ 2^`precision`, and rounding
 /// moves a number by at most half of 10^(1−d) times itself.

@@ -8,7 +8,6 @@ mod decimal;
 mod magnitude;
 mod request;
 mod running;
-mod scale;
 #[cfg(test)]
 mod tests;
 mod worst_case;
@@ -18,6 +17,6 @@ pub(crate) use coarse::Coarse;
 pub use decimal::{printing_error, to_decimal};
 pub use magnitude::{Magnitude, ParseMagnitudeError};
 pub use request::Request;
-pub(crate) use running::Tally;
+pub(crate) use running::RunningError;
 pub use running::{ErrorBound, Norm};
 pub use worst_case::WorstCase;

@@ -2,7 +2,7 @@
 
 use super::magnitude::Magnitude;
 use super::running::ErrorBound;
-use crate::values::MAX_PRECISION;
+use crate::limits::MAX_PRECISION;
 
 /// rug's cost goes by limbs of this many bits, so the bits that fill the last one are free.
 const LIMB_BITS: u32 = 64;

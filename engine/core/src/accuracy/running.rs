@@ -2,7 +2,8 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
-use super::{Coarse, Magnitude};
+use super::coarse::Coarse;
+use super::magnitude::Magnitude;
 
 /// A way to measure the size of a vector, or of its error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -89,18 +90,18 @@ impl Mul<Magnitude> for ErrorBound {
 /// The error of a partial result, as a mean over its entries: the plain mean for ℓ1, the root mean
 /// square for ℓ2 and the maximum for ℓ∞.
 ///
-/// A mean does not change when a skipped level repeats every entry, so a cached tally holds at
+/// A mean does not change when a skipped level repeats every entry, so a cached running error holds at
 /// whatever level it is found again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Tally {
+pub(crate) struct RunningError {
     pub rounding: Coarse,
     pub merging: Coarse,
 }
 
-impl Tally {
+impl RunningError {
     pub const EXACT: Self = Self { rounding: Coarse::ZERO, merging: Coarse::ZERO };
 
-    /// The tally of a node whose halves have these tallies.
+    /// The running error of a node whose halves have these errors.
     #[inline]
     pub fn of_halves(low: Self, high: Self, norm: Norm) -> Self {
         if low == high {
@@ -133,8 +134,8 @@ impl Tally {
     }
 }
 
-/// The triangle inequality: the tally of two errors that fall on the same entries.
-impl Add for Tally {
+/// The triangle inequality: the running error of two errors that fall on the same entries.
+impl Add for RunningError {
     type Output = Self;
 
     #[inline]

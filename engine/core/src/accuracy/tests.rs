@@ -5,7 +5,8 @@ use rand_chacha::ChaCha8Rng;
 use rug::float::Round;
 use rug::{Float, Rational};
 
-use super::{Coarse, Magnitude};
+use super::coarse::Coarse;
+use super::magnitude::Magnitude;
 
 fn exact(magnitude: impl Into<Magnitude>) -> Rational {
     magnitude.into().to_float().to_rational().unwrap()

@@ -3,8 +3,10 @@
 use rug::Float;
 use rug::float::Round;
 
-use super::{ErrorBound, Magnitude};
-use crate::{Error, MAX_PRECISION, MAX_VARIABLES, Result};
+use super::magnitude::Magnitude;
+use super::running::ErrorBound;
+use crate::error::{Error, Result};
+use crate::limits::{MAX_PRECISION, MAX_VARIABLES};
 
 /// The precision of intermediate results. Each is rounded to the safe side, so this only sets how tight
 /// they are.

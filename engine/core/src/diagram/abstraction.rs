@@ -1,12 +1,13 @@
 //! Removing variables: sums, extremes and quantifiers, alone or fused with a product.
 
-use super::operators::Connective;
-use super::{Bounded, Diagram, Operator, check_count};
+use super::handle::{Bounded, Diagram, check_count};
+use super::operators::{Connective, Operator};
+use crate::accuracy::Norm;
+use crate::error::Result;
+use crate::operations::apply::Pointwise;
 use crate::operations::contract::{Contract, make_cube};
-use crate::operations::plus::Pointwise;
 use crate::operations::{Kind, Laws, Worker};
-use crate::values::arithmetic;
-use crate::{Norm, Result, Value};
+use crate::values::{Value, arithmetic};
 
 /// How [`Diagram::reduce`] combines the entries that differ only in the removed variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,12 +1,14 @@
 //! Arithmetic entry by entry: the paper's Plus, with any function on the leaves.
 
-use super::operators::check_ordered;
-use super::{Bounded, Diagram, Function, Operator};
-use crate::operations::plus::Pointwise;
+use super::handle::{Bounded, Diagram};
+use super::operators::{Function, Operator, check_ordered};
+use crate::accuracy::Norm;
+use crate::error::Result;
+use crate::operations::apply::Pointwise;
 use crate::operations::{Kind, Laws, Outcome, Step, Worker, callback};
 use crate::tables::Leaves;
+use crate::values::Value;
 use crate::values::arithmetic::Rounded;
-use crate::{Norm, Result, Value};
 
 /// Unless a method takes a norm, its bound holds for each entry.
 impl<V: Value> Diagram<V> {

@@ -1,11 +1,14 @@
 //! Making diagrams from values.
 
-use super::{Bounded, Diagram, Manager, check_count};
+use super::handle::{Bounded, Diagram, check_count};
+use super::manager::Manager;
+use crate::accuracy::Norm;
+use crate::error::{Error, Result};
 use crate::operations::build::{Dense, Sparse};
 use crate::operations::{Outcome, Worker};
 use crate::tables::Id;
+use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
-use crate::{Error, Norm, Result, Value};
 
 /// Values are rounded to the manager's precision and merged within its δ. The error that comes with
 /// a new diagram bounds how far that moved any one entry.

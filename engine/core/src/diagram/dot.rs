@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
-use super::{Link, Snapshot};
-use crate::Value;
-use crate::values::arithmetic;
+use super::snapshot::{Link, Snapshot};
+use crate::values::{Value, arithmetic};
 
 /// A drawing of a [`Snapshot`] for Graphviz: a row for each variable that it tests, the leaves in the
 /// last row, and dashed edges where a variable is false. Names and labels are drawn as plain text.

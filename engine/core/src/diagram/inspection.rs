@@ -6,10 +6,11 @@ use std::mem::take;
 use rug::Integer;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Diagram;
+use super::handle::Diagram;
+use crate::error::{Error, Result};
 use crate::operations::walk::post_order;
 use crate::tables::{Id, Node, Tables};
-use crate::{Error, Result, Value};
+use crate::values::Value;
 
 /// The size of a diagram.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

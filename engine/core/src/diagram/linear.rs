@@ -1,10 +1,14 @@
 //! Linear algebra, on the layout of vectors and matrices that [`Diagram`] describes.
 
-use super::{Bounded, Diagram, Function, Manager, Operator, check_count};
+use super::handle::{Bounded, Diagram, check_count};
+use super::manager::Manager;
+use super::operators::{Function, Operator};
+use crate::accuracy::Norm;
+use crate::error::Result;
 use crate::operations::Kind;
 use crate::operations::multiply::{Multiply, make_blocks};
 use crate::tables::Id;
-use crate::{Norm, Result, Value};
+use crate::values::Value;
 
 impl<V: Value> Manager<V> {
     /// The identity matrix for vectors over `variables` variables.

@@ -1,13 +1,15 @@
 //! Matrices that act on one variable, such as quantum gates.
 
-use super::{Bounded, Diagram, Manager, check_count};
-use crate::accuracy::Tally;
+use super::handle::{Bounded, Diagram, check_count};
+use super::manager::Manager;
+use crate::accuracy::{Norm, RunningError};
+use crate::error::{Error, Result};
 use crate::operations::local::{Kernel, Pair, Program, Single};
 use crate::operations::multiply::make_blocks;
 use crate::operations::{Outcome, Step, Worker};
 use crate::tables::{Id, Leaves};
+use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
-use crate::{Error, Norm, Result, Value};
 
 /// The most variables that may select among the blocks of one matrix.
 const MAX_SELECTORS: usize = 16;
@@ -143,11 +145,11 @@ impl<V: Value> LocalMatrix<V> {
         roles: &[(u32, Role)],
         variables: u32,
     ) -> Step<Outcome> {
-        let mut tally = Tally::EXACT;
+        let mut error = RunningError::EXACT;
         let mut layer = Vec::new();
         for entry in self.blocks.as_flattened() {
             let leaf = worker.make_leaf(leaves, Rounded::exact(entry.clone()))?;
-            tally = Tally::of_halves(tally, leaf.tally, Norm::Max);
+            error = RunningError::of_halves(error, leaf.error, Norm::Max);
             layer.push(leaf.id);
         }
         let (mut identity, mut width) = (Id::ONE, 4);
@@ -176,7 +178,7 @@ impl<V: Value> LocalMatrix<V> {
             layer = blocks.into_iter().map(|block| make_blocks(worker, level, block)).collect::<Step<_>>()?;
             identity = make_blocks(worker, level, diagonal(identity, identity))?;
         }
-        Ok(Outcome { id: layer[0], tally })
+        Ok(Outcome { id: layer[0], error })
     }
 }
 

@@ -1,12 +1,13 @@
 //! Sets: comparisons, connectives and relations. All of it is exact, whatever δ is.
 
-use super::operators::Connective;
-use super::{Comparison, Diagram};
+use super::handle::Diagram;
+use super::operators::{Comparison, Connective};
+use crate::accuracy::Norm;
+use crate::error::{Error, Result};
 use crate::operations::choice::choose;
 use crate::operations::multiply::Multiply;
 use crate::operations::{Kind, Laws};
-use crate::values::arithmetic;
-use crate::{Error, Norm, Result, Value};
+use crate::values::{Value, arithmetic};
 
 impl<V: Value> Diagram<V> {
     /// The set where this diagram's entry stands in `comparison` to the other's.

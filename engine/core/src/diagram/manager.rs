@@ -4,11 +4,13 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::{Bounded, Diagram, Settings};
-use crate::operations::{Call, Outcome, Step, Worker, callback};
-use crate::resources::Lease;
-use crate::tables::{Id, Leaves, Tables, World};
-use crate::{Error, Magnitude, Norm, Resources, Result, Value};
+use super::settings::Settings;
+use crate::accuracy::Magnitude;
+use crate::error::Result;
+use crate::operations::{Call, Step, Worker, callback};
+use crate::resources::{Lease, Resources};
+use crate::tables::{Leaves, SharedTables, Tables};
+use crate::values::Value;
 
 /// Holds diagrams with leaves of type `V`. Its tables grow and are collected by themselves.
 ///
@@ -29,7 +31,7 @@ use crate::{Error, Magnitude, Norm, Resources, Result, Value};
 pub struct Manager<V>(Arc<Shared<V>>);
 
 struct Shared<V> {
-    world: World<V>,
+    tables: SharedTables<V>,
     resources: Resources,
     precision: u32,
     delta: Magnitude,
@@ -69,23 +71,19 @@ impl<V> Manager<V> {
         &self.0.resources
     }
 
-    pub(super) fn world(&self) -> &World<V> {
-        &self.0.world
+    pub(super) fn shared_tables(&self) -> &SharedTables<V> {
+        &self.0.tables
     }
 
     /// Keeps collections out while ids are followed.
     pub(super) fn tables(&self) -> Result<impl Deref<Target = Tables<V>>> {
         callback::check_outside()?;
-        Ok(self.world().read())
+        Ok(self.shared_tables().read())
     }
 
     /// The same for methods that cannot fail. To use them in a leaf function is a bug in the caller.
     pub(super) fn tables_or_panic(&self) -> impl Deref<Target = Tables<V>> {
         self.tables().unwrap_or_else(|error| panic!("{error}"))
-    }
-
-    pub(super) fn check_owns(&self, diagram: &Diagram<V>) -> Result<()> {
-        if self == diagram.manager() { Ok(()) } else { Err(Error::ForeignDiagram) }
     }
 }
 
@@ -95,13 +93,13 @@ impl<V: Value> Manager<V> {
         let precision = settings.checked_precision::<V>()?;
         let tables = Tables::new(settings.delta, precision, settings.capacity(), settings.resources.clone())?;
         let Settings { delta, resources, .. } = settings;
-        Ok(Self(Arc::new(Shared { world: World::new(tables), resources, precision, delta })))
+        Ok(Self(Arc::new(Shared { tables: SharedTables::new(tables), resources, precision, delta })))
     }
 
     /// Frees what no handle reaches and gives spare memory back. It waits for running operations.
     pub fn collect(&self) {
         drop(self.tables_or_panic());
-        self.world().collect();
+        self.shared_tables().collect();
     }
 
     /// How full the tables are.
@@ -123,7 +121,7 @@ impl<V: Value> Manager<V> {
     pub fn reserve(&self, bytes: usize) -> Result<Lease> {
         callback::check_outside()?;
         self.resources().reserve(bytes).or_else(|_| {
-            self.world().try_collect()?;
+            self.shared_tables().try_collect()?;
             self.resources().reserve(bytes)
         })
     }
@@ -139,30 +137,7 @@ impl<V: Value> Manager<V> {
         callback::check_outside()?;
         self.resources().check()?;
         let mut call = Call::new(self.resources(), tag_count);
-        self.world().run(&mut |tables| Ok(call.attempt(tables, recursion)?.map(&keep)))?
-    }
-
-    /// Runs an exact recursion whose result lies over `variables` variables.
-    pub(super) fn compute_exactly(
-        &self,
-        tag_count: u32,
-        variables: u32,
-        recursion: &(dyn Fn(&mut Worker, &Leaves<V>) -> Step<Id> + Sync),
-    ) -> Result<Diagram<V>> {
-        self.run(tag_count, recursion, |id| Diagram::new(self, id, variables))
-    }
-
-    /// Runs a recursion whose result lies over `variables` variables, with its tally in `norm`.
-    pub(super) fn compute(
-        &self,
-        tag_count: u32,
-        (norm, variables): (Norm, u32),
-        recursion: &(dyn Fn(&mut Worker, &Leaves<V>) -> Step<Outcome> + Sync),
-    ) -> Result<Bounded<V>> {
-        self.run(tag_count, recursion, |Outcome { id, tally }| Bounded {
-            diagram: Diagram::new(self, id, variables),
-            error: tally.to_bound(norm, variables),
-        })
+        self.shared_tables().run(&mut |tables| Ok(call.attempt(tables, recursion)?.map(&keep)))?
     }
 }
 

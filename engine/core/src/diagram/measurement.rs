@@ -1,10 +1,12 @@
 //! Norms and distances.
 
-use super::Diagram;
+use super::handle::Diagram;
+use crate::accuracy::{Magnitude, Norm};
+use crate::error::Result;
 use crate::operations::measure::Distance;
 use crate::operations::{Kind, Worker};
 use crate::tables::Leaves;
-use crate::{Magnitude, Norm, Result, Value};
+use crate::values::Value;
 
 /// A modulus whose exponent is smaller than this was found without leaving the range of [`Magnitude`].
 const UNSATURATED: i32 = 1 << 27;

@@ -6,6 +6,7 @@ mod abstraction;
 mod arithmetic;
 mod construction;
 mod dot;
+mod handle;
 mod inspection;
 mod linear;
 mod local_matrix;
@@ -14,18 +15,14 @@ mod manager;
 mod measurement;
 mod operators;
 mod paths;
+mod scale;
 mod settings;
 mod snapshot;
 mod variables;
 
-use std::fmt;
-use std::hash::{Hash, Hasher};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
-
 pub use abstraction::Reduction;
 pub use dot::Dot;
+pub use handle::{Bounded, Diagram};
 pub use inspection::NodeCount;
 pub use local_matrix::LocalMatrix;
 pub use manager::{Manager, Statistics};
@@ -33,151 +30,3 @@ pub use operators::{Comparison, Function, Operator};
 pub use paths::{Entries, Paths};
 pub use settings::Settings;
 pub use snapshot::{Branch, Link, Snapshot};
-
-use crate::tables::Id;
-use crate::{Error, ErrorBound, Result, Value};
-
-/// Variables are numbered from 0, at the top, up to but not including this.
-pub const MAX_VARIABLES: u32 = 1 << 20;
-
-/// A function from Boolean variables to values: a vector, a matrix or a set.
-///
-/// A handle keeps its nodes and its manager alive, is cheap to clone, and may go to any thread. Two
-/// handles are equal exactly if they have one manager and are the same function.
-///
-/// A vector of 2^n entries has the variables 0..n, with the highest bit of the index at variable 0.
-/// A matrix interleaves them: bit i from the top is variable 2i for rows and 2i + 1 for columns.
-/// A set is 1 on its members and 0 elsewhere; operations on sets take any other value for 1.
-///
-/// ```
-/// use spinney::{Manager, Norm, Settings};
-///
-/// let manager = Manager::<f64>::new(Settings::new())?;
-/// let matrix = manager.matrix(&[1.0, 2.0, 3.0, 4.0])?.diagram;
-/// let vector = manager.vector(&[1.0, 0.1])?.diagram;
-/// let product = matrix.multiply(&vector, Norm::Euclidean, 1)?;
-/// assert_eq!(product.diagram.to_vector(1)?, [1.2, 3.4]);
-/// assert!(product.error.total().to_f64() < 1e-15);
-/// # Ok::<(), spinney::Error>(())
-/// ```
-pub struct Diagram<V>(Arc<Root<V>>);
-
-struct Root<V> {
-    manager: Manager<V>,
-    id: Id,
-    /// The place among the manager's roots. 0 and 1 need none.
-    key: Option<usize>,
-    /// All variables of the diagram are below this. It spares most checks a walk.
-    span: u32,
-    /// Whether all leaves are known to be 0 or 1. It spares the operations on sets a pass.
-    is_set: AtomicBool,
-}
-
-impl<V> Drop for Root<V> {
-    fn drop(&mut self) {
-        if let Some(key) = self.key {
-            self.manager.world().release(key);
-        }
-    }
-}
-
-/// A computed diagram, and a bound on its distance from the exact result for the same operands.
-///
-/// The bound is in the norm that the operation was given, or else in [`Norm::Max`](crate::Norm).
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Bounded<V> {
-    /// The result.
-    pub diagram: Diagram<V>,
-    /// The error of this one operation.
-    pub error: ErrorBound,
-}
-
-impl<V> Diagram<V> {
-    /// The caller must still have the tables that `id` came from.
-    fn new(manager: &Manager<V>, id: Id, span: u32) -> Self {
-        let key = (id != Id::ZERO && id != Id::ONE).then(|| manager.world().hold(id));
-        let span = if id.is_leaf() { 0 } else { span };
-        Self(Arc::new(Root { manager: manager.clone(), id, key, span, is_set: key.is_none().into() }))
-    }
-
-    /// The manager that holds this diagram.
-    pub fn manager(&self) -> &Manager<V> {
-        &self.0.manager
-    }
-
-    fn id(&self) -> Id {
-        self.0.id
-    }
-
-    fn is_known_set(&self) -> bool {
-        self.0.is_set.load(Relaxed)
-    }
-
-    /// Notes that all leaves are 0 or 1, if `is_set`.
-    fn known_set_if(self, is_set: bool) -> Self {
-        self.0.is_set.fetch_or(is_set, Relaxed);
-        self
-    }
-
-    fn span(&self) -> u32 {
-        self.0.span
-    }
-}
-
-impl<V: Value> Diagram<V> {
-    fn check_pair_within(&self, other: &Self, variables: u32) -> Result<()> {
-        self.manager().check_owns(other)?;
-        self.check_within(variables)?;
-        other.check_within(variables)
-    }
-
-    /// Fails unless all variables of the diagram are below `variables`.
-    pub(crate) fn check_within(&self, variables: u32) -> Result<()> {
-        check_count(variables)?;
-        if self.span() > variables
-            && let Some(last) = self.support()?.pop().filter(|&last| last >= variables)
-        {
-            return Err(Error::invalid(format!(
-                "the diagram depends on variable {last}, but only the first {variables} variables are in use"
-            )));
-        }
-        Ok(())
-    }
-}
-
-fn check_count(variables: u32) -> Result<()> {
-    if variables > MAX_VARIABLES {
-        return Err(Error::invalid(format!(
-            "{variables} variables are more than the limit of {MAX_VARIABLES}"
-        )));
-    }
-    Ok(())
-}
-
-impl<V> Clone for Diagram<V> {
-    fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
-    }
-}
-
-impl<V> PartialEq for Diagram<V> {
-    fn eq(&self, other: &Self) -> bool {
-        self.id() == other.id() && self.manager() == other.manager()
-    }
-}
-
-impl<V> Eq for Diagram<V> {}
-
-impl<V> Hash for Diagram<V> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.id().hash(state);
-    }
-}
-
-impl<V> fmt::Debug for Diagram<V> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = if self.id().is_leaf() { "leaf" } else { "node" };
-        write!(formatter, "Diagram({kind} {})", self.id().slot())
-    }
-}

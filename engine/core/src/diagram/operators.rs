@@ -2,13 +2,14 @@
 
 use std::cmp::Ordering;
 
-use crate::accuracy::Tally;
-use crate::operations::plus::Pointwise;
+use crate::accuracy::{Norm, RunningError};
+use crate::error::{Error, Result};
+use crate::operations::apply::Pointwise;
 use crate::operations::{Kind, Laws, OnLeaves, Outcome, Step, Worker};
 use crate::tables::{Id, Leaves};
+use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
 use crate::values::functions::{self, Call};
-use crate::{Error, Norm, Result, Value};
 
 /// An operation on two values, which [`Diagram::apply`](crate::Diagram::apply) performs entry by entry.
 ///
@@ -95,7 +96,7 @@ fn call<V: Value>(worker: &mut Worker, leaves: &Leaves<V>, a: &V, call: Call<V>)
         functions::evaluate(a, call, leaves.precision()).map_err(|error| worker.fail(error))?;
     Ok(worker
         .make_leaf(leaves, Rounded::exact(value))?
-        .after(Tally { rounding: error.into(), ..Tally::EXACT }))
+        .after(RunningError { rounding: error.into(), ..RunningError::EXACT }))
 }
 
 impl Operator {

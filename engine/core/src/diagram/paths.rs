@@ -1,8 +1,9 @@
 //! Enumerating what is not zero.
 
-use super::Diagram;
+use super::handle::Diagram;
+use crate::error::Result;
 use crate::tables::Id;
-use crate::{Result, Value};
+use crate::values::Value;
 
 /// A variable and its value.
 type Test = (u32, bool);

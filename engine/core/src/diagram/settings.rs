@@ -1,7 +1,10 @@
 //! What a manager is made with.
 
-use crate::values::{Grid, Scalar};
-use crate::{Error, MAX_PRECISION, Magnitude, Resources, Result, Value};
+use crate::accuracy::Magnitude;
+use crate::error::{Error, Result};
+use crate::limits::MAX_PRECISION;
+use crate::resources::Resources;
+use crate::values::{Grid, Scalar, Value};
 
 const DEFAULT_PRECISION: u32 = 128;
 const DEFAULT_CAPACITY: usize = 1 << 11;
@@ -51,7 +54,7 @@ impl Settings {
     }
 
     /// Sets the number of slots that each table starts with and never shrinks below, as far as the
-    /// memory cap allows. Tables grow by themselves, so this only saves the first few stops.
+    /// memory cap allows. Tables grow by themselves, so this only saves the first few pauses.
     #[must_use]
     pub fn with_capacity(self, slots: usize) -> Self {
         Self { capacity: Some(slots), ..self }

@@ -2,13 +2,15 @@
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::handle::{Bounded, Diagram};
 use super::inspection::map_bytes;
-use super::{Bounded, Diagram, Manager};
+use super::manager::Manager;
+use crate::accuracy::{ErrorBound, Magnitude};
+use crate::error::Result;
 use crate::operations::Worker;
 use crate::resources::Lease;
 use crate::tables::Id;
-use crate::values::{arithmetic, functions};
-use crate::{ErrorBound, Magnitude, Result, Value};
+use crate::values::{Value, arithmetic, functions};
 
 /// The limits are checked after this many nodes or leaves are copied in.
 const CHECK_INTERVAL: usize = 1 << 12;
@@ -160,7 +162,7 @@ impl<V: Value> Diagram<V> {
             };
             places.insert(id, count as u32 - 1);
         })?;
-        memory.settle(copy);
+        memory.set_bytes(copy);
         Ok((Snapshot { nodes, leaves }, memory))
     }
 }

@@ -1,8 +1,9 @@
 //! Renaming and restriction. Both are exact.
 
-use super::{Diagram, check_count};
+use super::handle::{Diagram, check_count};
+use crate::error::{Error, Result};
 use crate::operations::substitute::{Replacement, substitute};
-use crate::{Error, Result, Value};
+use crate::values::Value;
 
 impl<V: Value> Diagram<V> {
     /// Replaces the first variable of each pair by the second, all at once. Any map will do, but one that

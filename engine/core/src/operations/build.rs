@@ -1,9 +1,11 @@
-//! Diagrams from dense and sparse data. Errors are tallied in the maximum norm.
+//! Diagrams from dense and sparse data. Errors are measured in the maximum norm.
 
 use std::ops::Range;
 
-use super::{Outcome, Step, Worker};
-use crate::Norm;
+use super::job::Step;
+use super::outcome::Outcome;
+use super::worker::Worker;
+use crate::accuracy::Norm;
 use crate::tables::Id;
 
 /// Fewer entries than this are not worth a task.

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 thread_local! {
     static IS_INSIDE: Cell<bool> = const { Cell::new(false) };

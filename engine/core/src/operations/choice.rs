@@ -1,7 +1,9 @@
 //! If-then-else. It only picks leaves, so it is exact.
 
-use super::{Kind, Step, Worker};
-use crate::Norm;
+use super::job::Step;
+use super::tag::Kind;
+use super::worker::Worker;
+use crate::accuracy::Norm;
 use crate::tables::{Id, Key};
 
 /// `then` where `condition` is not zero, and `otherwise` where it is.
@@ -19,7 +21,7 @@ pub(crate) fn choose(worker: &mut Worker, condition: Id, then: Id, otherwise: Id
 
 fn recurse(worker: &mut Worker, operands: [Id; 3]) -> Step<Id> {
     let key = Key::new(Kind::Choice.tag(Norm::Max, 0), operands[0], operands[1], operands[2].bits());
-    if let Some(known) = worker.recall(key) {
+    if let Some(known) = worker.cache_get(key) {
         return Ok(known.id);
     }
 

@@ -1,12 +1,13 @@
 //! Abstraction, fused with a product: Σ over some variables of a·b, for any sum and product.
 //!
 //! With b = 1 that is plain sum, min or max abstraction, and on sets it is the quantifiers. Errors are
-//! tallied in the maximum norm.
+//! measured in the maximum norm.
 
-use super::plus::Pointwise;
-use super::{Outcome, Step, Worker};
-use crate::Norm;
-use crate::accuracy::Tally;
+use super::apply::Pointwise;
+use super::job::Step;
+use super::outcome::Outcome;
+use super::worker::Worker;
+use crate::accuracy::{Norm, RunningError};
 use crate::tables::{Id, Key};
 
 pub(crate) struct Contract<'a> {
@@ -38,7 +39,7 @@ impl Contract<'_> {
         }
 
         let key = Key::new(self.tag, a, b, cube.bits());
-        if let Some(known) = worker.recall(key) {
+        if let Some(known) = worker.cache_get(key) {
             return Ok(known);
         }
 
@@ -60,14 +61,14 @@ impl Contract<'_> {
         let result = if variable == summed.variable {
             // The least or greatest of two numbers is off by no more than the worse of them.
             let earlier = if is_idempotent {
-                Tally::of_halves(low.tally, high.tally, Norm::Max)
+                RunningError::of_halves(low.error, high.error, Norm::Max)
             } else {
-                low.tally + high.tally
+                low.error + high.error
             };
             self.sum.apply(worker, low.id, high.id)?.after(earlier)
         } else {
             worker.join_halves(variable, (low, high), Norm::Max)?
         };
-        Ok(worker.remember(key, result))
+        Ok(worker.cache_put(key, result))
     }
 }

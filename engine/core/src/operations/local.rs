@@ -4,9 +4,10 @@
 //! and y, and from there on follows both, to yield a·x + b·y and c·x + d·y at once. That makes no
 //! diagrams for the four products, and each entry is merged once, not three times.
 
-use super::{Outcome, Step, Worker};
-use crate::Norm;
-use crate::accuracy::Tally;
+use super::job::Step;
+use super::outcome::Outcome;
+use super::worker::Worker;
+use crate::accuracy::{Norm, RunningError};
 use crate::tables::{Id, Key, Node};
 
 /// What to do to one diagram. The numbers are places in a [`Program`].
@@ -58,7 +59,7 @@ impl Program {
 }
 
 /// Two results, and their error as if they were the halves of one node.
-type Outcomes = ([Id; 2], Tally);
+type Outcomes = ([Id; 2], RunningError);
 type Scale<'a> = &'a (dyn Fn(&mut Worker, u32, Id) -> Step<Outcome> + Sync);
 type Combine<'a> = &'a (dyn Fn(&mut Worker, u32, Id, Id) -> Step<(Outcome, Outcome)> + Sync);
 
@@ -88,15 +89,15 @@ impl Kernel<'_> {
         // Just above the leaves, computing is cheaper than the cache.
         let is_flat = matches!(action, Single::Scale(_)) && top.low.is_leaf() && top.high.is_leaf();
         let key = (!is_flat).then(|| Key::new(worker.fresh_tag() + place, x, Id::ZERO, 0));
-        if let Some(known) = key.and_then(|key| worker.recall(key)) {
+        if let Some(known) = key.and_then(|key| worker.cache_get(key)) {
             return Ok(known);
         }
 
         let result = match action {
             Single::Mix { variable, pair } if variable <= top.variable => {
                 let (low, high) = top.cofactors(x, variable);
-                let ([low, high], tally) = self.pair(worker, pair, low, high)?;
-                Outcome { id: worker.make_node(variable, low, high)?, tally }
+                let ([low, high], error) = self.pair(worker, pair, low, high)?;
+                Outcome { id: worker.make_node(variable, low, high)?, error }
             }
             _ => {
                 let (variable, next) = match action {
@@ -108,7 +109,7 @@ impl Kernel<'_> {
                 worker.join_halves(variable, halves, self.norm)?
             }
         };
-        Ok(key.map_or(result, |key| worker.remember(key, result)))
+        Ok(key.map_or(result, |key| worker.cache_put(key, result)))
     }
 
     #[inline(always)]
@@ -123,18 +124,18 @@ impl Kernel<'_> {
     fn pair(&self, worker: &mut Worker, place: u32, x: Id, y: Id) -> Step<Outcomes> {
         // Terminal cases.
         let (first, second) = match self.program.pairs[place as usize] {
-            _ if x == Id::ZERO && y == Id::ZERO => return Ok(([x, y], Tally::EXACT)),
+            _ if x == Id::ZERO && y == Id::ZERO => return Ok(([x, y], RunningError::EXACT)),
             Pair::Apart { rows, is_crossed } => {
                 let operands = if is_crossed { [y, x] } else { [x, y] };
                 if rows == [Program::KEEP; 2] {
-                    return Ok((operands, Tally::EXACT));
+                    return Ok((operands, RunningError::EXACT));
                 }
                 self.singles(worker, rows, operands)?
             }
             Pair::Combine(matrix) if x.is_leaf() && y.is_leaf() => (self.combine)(worker, matrix, x, y)?,
             _ => return self.recurse_pair(worker, place, x, y),
         };
-        Ok(([first.id, second.id], Tally::of_halves(first.tally, second.tally, self.norm)))
+        Ok(([first.id, second.id], RunningError::of_halves(first.error, second.error, self.norm)))
     }
 
     fn recurse_pair(&self, worker: &mut Worker, place: u32, x: Id, y: Id) -> Step<Outcomes> {
@@ -153,20 +154,20 @@ impl Kernel<'_> {
         let tag = worker.fresh_tag() + self.program.singles.len() as u32 + place;
         let key = (!is_flat).then(|| Key::new(tag, x, y, 0));
         if let Some((known, word)) = key.and_then(|key| worker.cache.get_pair(key)) {
-            return Ok((known, Tally::from_word(word)));
+            return Ok((known, RunningError::from_word(word)));
         }
 
-        let ((low, low_tally), (high, high_tally)) =
+        let ((low, low_error), (high, high_error)) =
             worker.both(!is_low_flat && !is_high_flat, |worker, high| {
                 if high { self.pair(worker, next[1], x1, y1) } else { self.pair(worker, next[0], x0, y0) }
             })?;
         let results =
             [worker.make_node(variable, low[0], high[0])?, worker.make_node(variable, low[1], high[1])?];
         // A mean over all entries does not depend on the order in which the levels are combined.
-        let tally = Tally::of_halves(low_tally, high_tally, self.norm);
+        let error = RunningError::of_halves(low_error, high_error, self.norm);
         if let Some(key) = key {
-            worker.cache.put_pair(key, results, tally.to_word());
+            worker.cache.put_pair(key, results, error.to_word());
         }
-        Ok((results, tally))
+        Ok((results, error))
     }
 }

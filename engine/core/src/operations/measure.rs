@@ -1,8 +1,9 @@
 //! The distance between two diagrams, found without making their difference.
 
-use super::{Step, Worker};
+use super::job::Step;
+use super::worker::Worker;
+use crate::accuracy::{Magnitude, Norm};
 use crate::tables::{Id, Key};
-use crate::{Magnitude, Norm};
 
 pub(crate) struct Distance<'a> {
     pub tag: u32,

@@ -6,7 +6,9 @@
 
 #![forbid(unsafe_code)]
 
+pub(crate) mod apply;
 pub(crate) mod build;
+mod call;
 pub(crate) mod callback;
 pub(crate) mod choice;
 pub(crate) mod contract;
@@ -15,39 +17,15 @@ mod laws;
 pub(crate) mod local;
 pub(crate) mod measure;
 pub(crate) mod multiply;
-pub(crate) mod plus;
+mod outcome;
 pub(crate) mod substitute;
 mod tag;
 pub(crate) mod walk;
 mod worker;
 
-pub(crate) use job::{Call, Step, Stop};
+pub(crate) use call::Call;
+pub(crate) use job::Step;
 pub(crate) use laws::Laws;
+pub(crate) use outcome::Outcome;
 pub(crate) use tag::Kind;
-pub(crate) use worker::Worker;
-
-use crate::accuracy::Tally;
-use crate::tables::Id;
-
-/// A computed diagram, and how far it is from the exact result for the same operands.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Outcome {
-    pub id: Id,
-    pub tally: Tally,
-}
-
-impl Outcome {
-    #[inline]
-    pub fn exact(id: Id) -> Self {
-        Self { id, tally: Tally::EXACT }
-    }
-
-    /// Adds the error that the operands of this result already had.
-    #[inline]
-    pub fn after(self, earlier: Tally) -> Self {
-        Self { tally: self.tally + earlier, ..self }
-    }
-}
-
-/// Arithmetic on two leaves.
-pub(crate) type OnLeaves<'a> = &'a (dyn Fn(&mut Worker, Id, Id) -> Step<Outcome> + Sync);
+pub(crate) use worker::{OnLeaves, Worker};

@@ -6,8 +6,11 @@
 //!
 //! With "or" for the sum and "and" for the product, the same recursion finds successors and predecessors.
 
-use super::plus::Pointwise;
-use super::{Kind, OnLeaves, Outcome, Step, Worker};
+use super::apply::Pointwise;
+use super::job::Step;
+use super::outcome::Outcome;
+use super::tag::Kind;
+use super::worker::{OnLeaves, Worker};
 use crate::tables::{Id, Key};
 
 pub(crate) struct Multiply<'a> {
@@ -54,7 +57,7 @@ impl<'a> Multiply<'a> {
 
     fn recurse(&self, worker: &mut Worker, matrix: Id, vector: Id, level: u32) -> Step<Outcome> {
         let key = Key::new(self.tag, matrix, vector, level);
-        if let Some(known) = worker.recall(key) {
+        if let Some(known) = worker.cache_get(key) {
             return Ok(known);
         }
 
@@ -76,7 +79,7 @@ impl<'a> Multiply<'a> {
         })?;
 
         let result = worker.join_halves(level, halves, self.plus.norm)?;
-        Ok(worker.remember(key, result))
+        Ok(worker.cache_put(key, result))
     }
 
     /// The errors of the two products pass through the exact sum unchanged, so all three add.
@@ -86,7 +89,7 @@ impl<'a> Multiply<'a> {
             let (matrix, vector) = terms[usize::from(column)];
             self.multiply(worker, matrix, vector, level)
         })?;
-        Ok(self.plus.apply(worker, left.id, right.id)?.after(left.tally + right.tally))
+        Ok(self.plus.apply(worker, left.id, right.id)?.after(left.error + right.error))
     }
 }
 

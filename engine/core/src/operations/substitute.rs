@@ -1,7 +1,8 @@
 //! Renaming and restriction: each variable is replaced by a variable or a value. Both are exact.
 
 use super::choice::choose;
-use super::{Step, Worker};
+use super::job::Step;
+use super::worker::Worker;
 use crate::tables::{Id, Key};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +20,7 @@ pub(crate) fn substitute(worker: &mut Worker, replacements: &[Replacement], id: 
     };
 
     let key = Key::new(worker.fresh_tag(), id, Id::ZERO, 0);
-    if let Some(known) = worker.recall(key) {
+    if let Some(known) = worker.cache_get(key) {
         return Ok(known.id);
     }
 

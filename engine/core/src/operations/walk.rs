@@ -1,7 +1,8 @@
 //! Visiting each node and leaf of a diagram once, without recursion.
 
+use crate::error::Result;
+use crate::resources::Resources;
 use crate::tables::{Id, Node, Nodes};
-use crate::{Resources, Result};
 
 /// A set of ids, one bit each.
 #[derive(Default)]

@@ -2,14 +2,15 @@
 
 use std::mem::{needs_drop, take};
 
-use super::job::Job;
-use super::{Outcome, Step, Stop};
-use crate::accuracy::Tally;
-use crate::tables::{Cache, Id, Key, Leaves, Node, Nodes, Seat, Shortage};
+use super::job::{Abort, Job, Step};
+use super::outcome::Outcome;
+use crate::accuracy::{Norm, RunningError};
+use crate::error::Error;
+use crate::tables::{Cache, Id, Key, Leaves, Node, Nodes, Shortage, WorkerState};
+use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
-use crate::{Error, Norm, Value};
 
-/// A worker looks for a reason to stop once in this many steps.
+/// A worker looks for a reason to abort once in this many steps.
 const STEPS_PER_POLL: u32 = 1024;
 /// It also looks after computing a value of this many bytes, as that many of those can take seconds.
 const LONG_VALUE_BYTES: usize = 512;
@@ -18,13 +19,16 @@ const LEVELS_PER_CHECK: u32 = 64;
 const STACK_RESERVE: usize = 256 << 10;
 const STACK_SEGMENT: usize = 8 << 20;
 
+/// Arithmetic on two leaves.
+pub(crate) type OnLeaves<'a> = &'a (dyn Fn(&mut Worker, Id, Id) -> Step<Outcome> + Sync);
+
 pub(crate) struct Worker<'a> {
     job: &'a Job<'a>,
     nodes: &'a Nodes,
     pub cache: &'a Cache,
     /// This thread's number in the pool, if the job runs there.
     thread: Option<usize>,
-    seat: Seat,
+    state: WorkerState,
     /// The levels of forks that this task may still make.
     forks: u32,
     depth: u32,
@@ -38,7 +42,7 @@ impl<'a> Worker<'a> {
             nodes: job.nodes,
             cache: job.cache,
             thread,
-            seat: job.seats.take(thread),
+            state: job.worker_states.take(thread),
             forks,
             depth: 0,
         }
@@ -64,7 +68,7 @@ impl<'a> Worker<'a> {
     /// The paper's MakeNode.
     #[inline]
     pub fn make_node(&mut self, variable: u32, low: Id, high: Id) -> Step<Id> {
-        self.nodes.make(&mut self.seat.nodes, variable, low, high).ok_or(Stop::Short(Shortage::Nodes))
+        self.nodes.make(&mut self.state.nodes, variable, low, high).ok_or(Abort::Shortage(Shortage::Nodes))
     }
 
     /// MakeNode on two computed halves, with their errors combined in `norm`.
@@ -76,7 +80,7 @@ impl<'a> Worker<'a> {
         norm: Norm,
     ) -> Step<Outcome> {
         let id = self.make_node(variable, low.id, high.id)?;
-        Ok(Outcome { id, tally: Tally::of_halves(low.tally, high.tally, norm) })
+        Ok(Outcome { id, error: RunningError::of_halves(low.error, high.error, norm) })
     }
 
     /// The paper's MakeLeaf. The error is the value's own, plus the distance that merging moves it.
@@ -84,51 +88,51 @@ impl<'a> Worker<'a> {
     pub fn make_leaf<V: Value>(&mut self, leaves: &Leaves<V>, computed: Rounded<V>) -> Step<Outcome> {
         let computed = computed.canonical(leaves.precision());
         if !arithmetic::is_finite(&computed.value) {
-            return Err(Stop::NotFinite);
+            return Err(Abort::NotFinite);
         }
         if needs_drop::<V>() && computed.value.allocated_bytes() >= LONG_VALUE_BYTES {
             self.check()?;
         }
         let rounding = computed.error();
-        let (id, moved) = leaves.make(&mut self.seat.leaves, computed.value)?;
-        Ok(Outcome { id, tally: Tally { rounding, merging: moved.into() } })
+        let (id, moved) = leaves.make(&mut self.state.leaves, computed.value)?;
+        Ok(Outcome { id, error: RunningError { rounding, merging: moved.into() } })
     }
 
     /// The leaf for a finite value at the leaves' precision, which is not merged.
     pub fn make_exact_leaf<V: Value>(&mut self, leaves: &Leaves<V>, value: V) -> Step<Id> {
         Ok(leaves
-            .make_exact(&mut self.seat.leaves, Rounded::exact(value).canonical(leaves.precision()).value)?)
+            .make_exact(&mut self.state.leaves, Rounded::exact(value).canonical(leaves.precision()).value)?)
     }
 
-    /// Looks for a reason to stop now: for work that is slow, or that takes no steps.
+    /// Looks for a reason to abort now: for work that is slow, or that takes no steps.
     pub fn check(&self) -> Step<()> {
         self.job.check()
     }
 
     /// Ends the operation with `error`, unless another worker failed first.
     #[cold]
-    pub fn fail(&self, error: Error) -> Stop {
+    pub fn fail(&self, error: Error) -> Abort {
         self.job.failure.get_or_init(|| error);
-        Stop::Failed
+        Abort::Failed
     }
 
     #[inline]
-    pub fn recall(&self, key: Key) -> Option<Outcome> {
-        self.cache.get(key).map(|(id, word)| Outcome { id, tally: Tally::from_word(word) })
+    pub fn cache_get(&self, key: Key) -> Option<Outcome> {
+        self.cache.get(key).map(|(id, word)| Outcome { id, error: RunningError::from_word(word) })
     }
 
     #[inline]
-    pub fn remember(&self, key: Key, outcome: Outcome) -> Outcome {
-        self.cache.put(key, outcome.id, outcome.tally.to_word());
+    pub fn cache_put(&self, key: Key, outcome: Outcome) -> Outcome {
+        self.cache.put(key, outcome.id, outcome.error.to_word());
         outcome
     }
 
     /// Goes one level down: counts the step, and finds more stack if that is needed.
     #[inline(always)]
     pub fn descend<T>(&mut self, below: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-        self.seat.steps += 1;
-        if self.seat.steps >= STEPS_PER_POLL {
-            self.job.poll(take(&mut self.seat.steps))?;
+        self.state.steps += 1;
+        if self.state.steps >= STEPS_PER_POLL {
+            self.job.poll(take(&mut self.state.steps))?;
         }
         self.depth += 1;
         let result = if self.depth.is_multiple_of(LEVELS_PER_CHECK) {
@@ -164,25 +168,25 @@ impl<'a> Worker<'a> {
     fn fork<T: Send>(&mut self, half: &(dyn Fn(&mut Worker, bool) -> Step<T> + Sync)) -> Step<(T, T)> {
         let (job, forks) = (self.job, self.forks - 1);
         let task = |side: bool, is_stolen: bool| {
-            if let Some(&stop) = job.stop.get() {
-                return Err(stop);
+            if let Some(&abort) = job.abort.get() {
+                return Err(abort);
             }
             // A steal shows that some worker was idle, so the stolen task is split finely again.
             let mut worker = Worker::new(job, if is_stolen { job.fork_depth } else { forks });
-            with_stack(|| half(&mut worker, side)).map_err(|stop| *job.stop.get_or_init(|| stop))
+            with_stack(|| half(&mut worker, side)).map_err(|abort| *job.abort.get_or_init(|| abort))
         };
-        // Whatever this thread runs next, one of the halves or a stolen task, goes on with its seat.
-        job.seats.leave(self.thread, take(&mut self.seat));
+        // Whatever this thread runs next, one of the halves or a stolen task, goes on with its state.
+        job.worker_states.put_back(self.thread, take(&mut self.state));
         let (low, high) =
             rayon::join_context(|_| task(false, false), |context| task(true, context.migrated()));
-        self.seat = job.seats.take(self.thread);
+        self.state = job.worker_states.take(self.thread);
         Ok((low?, high?))
     }
 }
 
 impl Drop for Worker<'_> {
     fn drop(&mut self) {
-        self.job.seats.leave(self.thread, take(&mut self.seat));
+        self.job.worker_states.put_back(self.thread, take(&mut self.state));
     }
 }
 

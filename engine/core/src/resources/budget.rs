@@ -96,7 +96,7 @@ impl Lease {
     }
 
     /// Records that exactly `bytes` are in use, whatever the cap.
-    pub(crate) fn settle(&mut self, bytes: usize) {
+    pub(crate) fn set_bytes(&mut self, bytes: usize) {
         let before = std::mem::replace(self.bytes.get_mut(), bytes);
         self.budget.used.fetch_add(bytes.wrapping_sub(before), Relaxed);
     }
@@ -104,7 +104,7 @@ impl Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        self.settle(0);
+        self.set_bytes(0);
     }
 }
 

@@ -11,7 +11,7 @@ pub(crate) use budget::Budget;
 pub use budget::Lease;
 pub(crate) use pool::Pool;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The most worker threads that a manager can have.
 pub const MAX_THREADS: usize = 4096;

@@ -8,7 +8,7 @@ use std::{panic, process, thread};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rug::float::{FreeCache, free_cache};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const STACK_BYTES: usize = 16 << 20;
 

@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use flate2::{Crc, CrcWriter};
 
-use crate::resources::Lease;
+use crate::error::{Error, Result};
+use crate::resources::{Lease, Resources};
 use crate::source::SourceError;
 use crate::values::encoding::{Decoded, take, take_array, take_u32, take_u64};
-use crate::{Error, Resources, Result};
 
 /// As in PNG, the high bit and the line ends show a file that was copied as text.
 const MAGIC: [u8; 8] = *b"\x89SPN\r\n\x1a\n";

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// As many symbolic links in a row as Linux follows.
 const MAX_LINKS: usize = 40;

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::values::{Scalar, arithmetic};
-use crate::{MAX_PRECISION, Value};
+use crate::limits::MAX_PRECISION;
+use crate::values::{Scalar, Value, arithmetic};
 
 /// One of the types that implement [`Value`].
 ///

@@ -2,12 +2,15 @@
 
 use super::container::{HEAD, LEAVES, NODES, Tag};
 use super::encoding::{Decoded, take_u32, take_value};
+use super::file::Saved;
+use super::leaf_type::LeafType;
 use super::store::NODE_BATCH;
-use super::{LeafType, Saved};
-use crate::resources::Lease;
-use crate::{
-    Bounded, Branch, Diagram, Error, Link, MAX_VARIABLES, Magnitude, Manager, Resources, Result, Value,
-};
+use crate::accuracy::Magnitude;
+use crate::diagram::{Bounded, Branch, Diagram, Link, Manager};
+use crate::error::{Error, Result};
+use crate::limits::MAX_VARIABLES;
+use crate::resources::{Lease, Resources};
+use crate::values::Value;
 
 /// A variable and two links.
 const NODE_BYTES: usize = 12;

@@ -29,108 +29,12 @@
 mod container;
 mod destination;
 pub mod encoding;
+mod file;
 mod leaf_type;
 mod load;
 mod store;
 
-use std::fmt::{self, Display};
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
 pub use container::Tag;
-use container::{Container, HEAD};
 pub use destination::{check_writable, replace};
+pub use file::Saved;
 pub use leaf_type::LeafType;
-
-use crate::source::SourceError;
-use crate::values::encoding::{Decoded, take_magnitude, take_u32};
-use crate::{Error, ErrorBound, Resources, Result};
-
-/// A saved file in memory, whose version and checksum have been checked. Loading it checks the rest.
-///
-/// Its bytes count against the memory cap until it is dropped.
-pub struct Saved {
-    container: Container,
-    leaf_type: LeafType,
-    precision: u32,
-    error: ErrorBound,
-}
-
-impl Saved {
-    /// Reads a file. One that is cut short, altered or too new gives an [`Error::Source`] with the cause.
-    pub fn open(path: impl AsRef<Path>, resources: &Resources) -> Result<Self> {
-        let name = path.as_ref().display().to_string();
-        match File::open(path) {
-            Ok(file) => Self::from_reader(name, file, resources),
-            Err(cause) => Err(SourceError::new(name, format!("cannot read the file: {cause}")).into()),
-        }
-    }
-
-    /// Reads a stream to its end. Errors give `name` as the file.
-    pub fn from_reader(name: impl Into<String>, reader: impl Read, resources: &Resources) -> Result<Self> {
-        let container = Container::read(name.into(), reader, resources)?;
-        let (code, precision, error) = container.parse(HEAD, |bytes| {
-            let (code, precision) = (take_u32(bytes)?, take_u32(bytes)?);
-            Ok((code, precision, ErrorBound::new(take_magnitude(bytes)?, take_magnitude(bytes)?)))
-        })?;
-        let leaf_type = LeafType::from_code(code)
-            .ok_or_else(|| container.too_new(format_args!("has the unknown leaf type {code}")))?;
-        if !leaf_type.precisions().contains(&precision) {
-            return Err(container.malformed(format_args!("{leaf_type} leaves cannot have {precision} bits")));
-        }
-        Ok(Self { container, leaf_type, precision, error })
-    }
-
-    /// The type of the leaves.
-    pub fn leaf_type(&self) -> LeafType {
-        self.leaf_type
-    }
-
-    /// The mantissa bits of the leaves, or 0 if they are exact.
-    pub fn precision(&self) -> u32 {
-        self.precision
-    }
-
-    /// The bound that was saved.
-    pub fn error(&self) -> ErrorBound {
-        self.error
-    }
-
-    /// Whether the file has the section `QUBS`, which the format reserves for a quantum state.
-    pub fn is_state(&self) -> bool {
-        self.has_section(*b"QUBS")
-    }
-
-    /// Whether the file has a section with this tag.
-    pub fn has_section(&self, tag: Tag) -> bool {
-        self.container.has(tag)
-    }
-
-    /// What `read` makes of the one section with this tag, all of whose bytes it must take. The functions
-    /// of [`encoding`] take numbers off the front.
-    pub fn read_section<T>(&self, tag: Tag, read: impl FnOnce(&mut &[u8]) -> Decoded<T>) -> Result<T> {
-        self.container.parse(tag, read)
-    }
-
-    /// An error that names this file, and says that it breaks the format.
-    pub fn malformed(&self, cause: impl Display) -> Error {
-        self.container.malformed(cause)
-    }
-
-    /// An error that names this file, and gives `cause` as it is.
-    pub fn refusal(&self, cause: impl Display) -> Error {
-        self.container.refusal(cause)
-    }
-}
-
-impl fmt::Debug for Saved {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Saved")
-            .field("name", &self.container.name)
-            .field("leaf_type", &self.leaf_type)
-            .field("precision", &self.precision)
-            .finish_non_exhaustive()
-    }
-}

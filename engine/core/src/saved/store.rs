@@ -4,9 +4,13 @@ use std::io::Write;
 use std::path::Path;
 
 use super::container::{self, Contents, HEAD, LEAVES, NODES, Tag};
+use super::destination::replace;
 use super::encoding::{put_magnitude, put_value};
-use super::{LeafType, replace};
-use crate::{Diagram, Error, ErrorBound, Link, Result, Value};
+use super::leaf_type::LeafType;
+use crate::accuracy::ErrorBound;
+use crate::diagram::{Diagram, Link};
+use crate::error::{Error, Result};
+use crate::values::Value;
 
 /// The limits are checked after this many nodes.
 pub(super) const NODE_BATCH: usize = 1 << 12;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::{Source, printable};
+use super::quote::printable;
 
 /// Characters kept of a long line, before and from the start of the error.
 const CONTEXT_BEFORE: usize = 80;
@@ -37,9 +37,9 @@ impl SourceError {
         Self(Box::new(Details { file: file.into(), message: message.into(), place: None }))
     }
 
-    pub(super) fn located(source: &Source, span: Range<usize>, message: String) -> Self {
-        let place = Some(Place::find(source.text(), span));
-        Self(Box::new(Details { file: source.name().to_owned(), message, place }))
+    pub(super) fn located(file: &str, text: &str, span: Range<usize>, message: String) -> Self {
+        let place = Some(Place::find(text, span));
+        Self(Box::new(Details { file: file.to_owned(), message, place }))
     }
 
     /// The name of the input.
@@ -110,6 +110,7 @@ impl std::error::Error for SourceError {}
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::source::Source;
 
     #[test]
     fn columns_count_characters_and_spans_stop_at_the_line_end() {

@@ -5,14 +5,12 @@
 
 use std::io;
 use std::marker::PhantomData;
-use std::mem::MaybeUninit;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
 use memmap2::MmapMut;
 
-use super::Crew;
-use super::sync::{AtomicU8, AtomicU32, AtomicU64, UnsafeCell};
+use super::parallelism::Parallelism;
 
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -21,18 +19,9 @@ const HUGE_PAGE: usize = 2 << 20;
 /// # Safety
 ///
 /// Zero bytes must be a valid value, which needs no drop, and the alignment must be at most a page.
-pub(crate) unsafe trait Blank {}
+pub(crate) unsafe trait Zeroable {}
 
-// SAFETY: an atomic integer has the layout of the integer.
-unsafe impl Blank for AtomicU8 {}
-// SAFETY: as above.
-unsafe impl Blank for AtomicU32 {}
-// SAFETY: as above.
-unsafe impl Blank for [AtomicU64; 4] {}
-// SAFETY: `MaybeUninit` accepts any bytes and drops nothing; nodes and leaves align to words.
-unsafe impl<T> Blank for UnsafeCell<MaybeUninit<T>> {}
-
-/// A resizable slice whose new elements are blank.
+/// A resizable slice whose new elements are zeroed.
 pub(crate) struct Array<T> {
     /// Holds at least `len` elements at `start`; `None` while the array is empty.
     pages: Option<MmapMut>,
@@ -46,7 +35,7 @@ unsafe impl<T: Send> Send for Array<T> {}
 // SAFETY: shared access hands out only `&T`.
 unsafe impl<T: Sync> Sync for Array<T> {}
 
-impl<T: Blank> Array<T> {
+impl<T: Zeroable> Array<T> {
     pub fn new() -> Self {
         Self { pages: None, start: NonNull::dangling(), len: 0, elements: PhantomData }
     }
@@ -76,10 +65,11 @@ impl<T: Blank> Array<T> {
         Ok(())
     }
 
-    /// Makes every element blank.
-    pub fn clear(&mut self, crew: Crew) {
+    /// Makes every element zeroed.
+    pub fn clear(&mut self, parallelism: Parallelism) {
         if let Some(pages) = &mut self.pages {
-            crew.for_each_chunk(&mut pages[..self.len * size_of::<T>()], 1 << 18, |chunk| chunk.fill(0));
+            parallelism
+                .for_each_chunk(&mut pages[..self.len * size_of::<T>()], 1 << 18, |chunk| chunk.fill(0));
         }
     }
 }
@@ -115,7 +105,7 @@ impl<T> Deref for Array<T> {
 
     #[inline]
     fn deref(&self) -> &[T] {
-        // SAFETY: `start` is page-aligned and holds `len` elements, each blank or written as a `T`.
+        // SAFETY: `start` is page-aligned and holds `len` elements, each zeroed or written as a `T`.
         unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
     }
 }

@@ -8,14 +8,14 @@
 //! | 0 | stamp | tag of the operation |
 //! | 1 | first operand | second operand |
 //! | 2 | third operand, or second result | result |
-//! | 3 | error tally, or other payload | |
+//! | 3 | running error, or other payload | |
 
 use std::io;
 
-use super::id::mix;
+use super::id::{Id, mix};
+use super::parallelism::Parallelism;
 use super::sync::Ordering::{Acquire, Relaxed, Release};
 use super::sync::{Array, AtomicU64, fence};
-use super::{Crew, Id};
 
 const STAMP_UNIT: u64 = 1 << 32;
 /// An entry whose stamp gets here takes no more writes until it is cleared, so no stamp repeats.
@@ -134,17 +134,17 @@ impl Cache {
         head.store(join((before >> 32) as u32 + 2, key.tag), Release);
     }
 
-    pub(super) fn clear(&mut self, crew: Crew) {
-        self.entries.clear(crew);
+    pub(super) fn clear(&mut self, parallelism: Parallelism) {
+        self.entries.clear(parallelism);
     }
 
     /// Changes the capacity to a power of two. Growth loses nothing: each entry is copied to all
     /// the places where its key could now belong.
-    pub(super) fn resize(&mut self, capacity: usize, crew: Crew) -> io::Result<()> {
+    pub(super) fn resize(&mut self, capacity: usize, parallelism: Parallelism) -> io::Result<()> {
         let old = self.entries.len();
         self.entries.resize(capacity)?;
         if old > 0 && capacity > old {
-            crew.sum(capacity - old, 1 << 14, |range| {
+            parallelism.sum(capacity - old, 1 << 14, |range| {
                 for position in range {
                     for (to, from) in
                         self.entries[old + position].iter().zip(&self.entries[position & (old - 1)])

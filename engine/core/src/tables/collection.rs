@@ -2,32 +2,37 @@
 
 use std::collections::VecDeque;
 
-use super::{Crew, FIRST_FRESH_TAG, Id, Seats, Shortage, Tables, heap};
-use crate::Value;
+use super::heap;
+use super::id::Id;
+use super::parallelism::Parallelism;
+use super::shortage::Shortage;
+use super::table_set::{FIRST_FRESH_TAG, Tables};
+use super::worker_state::WorkerStates;
+use crate::values::Value;
 
 /// Smaller tables are maintained faster than the workers wake.
 const PARALLEL_CAPACITY: usize = 1 << 15;
 /// Marking goes breadth first until it has this many subdiagrams to share out.
 const FRONTIER: usize = 512;
-/// Marking looks for a reason to halt once in this many descents.
+/// Marking looks for a reason to end early once in this many descents.
 const PATHS_PER_CHECK: u32 = 1 << 12;
 
 impl<V: Value> Tables<V> {
     /// Frees what `roots` do not reach, and resizes the tables to suit the rest. With `trim` they
     /// keep no more than they need.
     pub(super) fn collect(&mut self, roots: Vec<Id>, trim: bool) {
-        self.stop(|tables, crew| {
-            tables.nodes.store.unmark(crew);
-            tables.leaves.store.unmark(crew);
-            tables.mark(roots, crew);
-            if tables.halt.reason().is_some() {
+        self.pause(|tables, parallelism| {
+            tables.nodes.store.unmark(parallelism);
+            tables.leaves.store.unmark(parallelism);
+            tables.mark(roots, parallelism);
+            if tables.interrupt.reason().is_some() {
                 return;
             }
-            tables.leaves.sweep(crew);
-            tables.cache.clear(crew);
-            tables.resize_for_survivors(trim, crew);
-            tables.rebuild_nodes(crew);
-            tables.rebuild_leaves(crew);
+            tables.leaves.sweep(parallelism);
+            tables.cache.clear(parallelism);
+            tables.resize_for_survivors(trim, parallelism);
+            tables.rebuild_nodes(parallelism);
+            tables.rebuild_leaves(parallelism);
             tables.collections += 1;
             tables.next_tag = u64::from(FIRST_FRESH_TAG).into();
         });
@@ -35,67 +40,67 @@ impl<V: Value> Tables<V> {
 
     /// Makes more of what ran short, and keeps all nodes, leaves and cached results. False at the cap.
     pub(super) fn grow(&mut self, shortage: Shortage) -> bool {
-        self.stop(|tables, crew| match shortage {
+        self.pause(|tables, parallelism| match shortage {
             Shortage::Nodes => {
-                tables.nodes.mark_all(crew);
+                tables.nodes.mark_all(parallelism);
                 let has_grown = tables.double_nodes();
-                tables.rebuild_nodes(crew);
+                tables.rebuild_nodes(parallelism);
                 has_grown
             }
             Shortage::Leaves => {
-                tables.leaves.store.mark_published(&[], crew);
+                tables.leaves.store.mark_published(&[], parallelism);
                 let has_grown = tables.double_leaves();
-                tables.rebuild_leaves(crew);
+                tables.rebuild_leaves(parallelism);
                 has_grown
             }
             Shortage::Cache => {
                 // A cache that cannot grow stops asking, and the operation goes on with it.
-                tables.enlarge_cache(crew);
+                tables.enlarge_cache(parallelism);
                 true
             }
             Shortage::Heap | Shortage::Tags => false,
         })
     }
 
-    fn stop<R: Send>(&mut self, work: impl FnOnce(&mut Self, Crew) -> R + Send) -> R {
-        self.stops += 1;
-        self.seats = Seats::default();
+    fn pause<R: Send>(&mut self, work: impl FnOnce(&mut Self, Parallelism) -> R + Send) -> R {
+        self.pauses += 1;
+        self.worker_states = WorkerStates::default();
         let pool = self.resources.pool.clone();
         let capacity = self.nodes.store.capacity().max(self.leaves.store.capacity());
         let used = self.resources.budget.used();
         let mut work = Some(work);
-        let mut run = |crew| work.take().map(|work| work(self, crew));
+        let mut run = |parallelism| work.take().map(|work| work(self, parallelism));
         let in_pool = capacity >= PARALLEL_CAPACITY && pool.threads() > 1;
         // If the threads cannot start, the work is still there to be done alone.
-        let done = in_pool.then(|| pool.run(|| run(Crew::Workers)).ok().flatten()).flatten();
-        let done = done.or_else(|| run(Crew::Alone)).expect("one of the two crews ran");
+        let done = in_pool.then(|| pool.run(|| run(Parallelism::Workers)).ok().flatten()).flatten();
+        let done = done.or_else(|| run(Parallelism::Serial)).expect("the work ran on the pool or serially");
         heap::release_if_near_cap(&self.resources.budget, used.max(self.resources.budget.used()));
         done
     }
 
-    pub(super) fn rebuild_nodes(&mut self, crew: Crew) {
-        self.nodes.rebuild(self.resources.threads(), crew, &self.halt);
+    pub(super) fn rebuild_nodes(&mut self, parallelism: Parallelism) {
+        self.nodes.rebuild(self.resources.threads(), parallelism, &self.interrupt);
     }
 
-    pub(super) fn rebuild_leaves(&mut self, crew: Crew) {
-        self.leaves.rebuild(self.resources.threads(), crew, &self.halt);
+    pub(super) fn rebuild_leaves(&mut self, parallelism: Parallelism) {
+        self.leaves.rebuild(self.resources.threads(), parallelism, &self.interrupt);
     }
 
-    fn mark(&self, roots: Vec<Id>, crew: Crew) {
+    fn mark(&self, roots: Vec<Id>, parallelism: Parallelism) {
         let mut frontier = VecDeque::from(roots);
         frontier.extend([Id::ZERO, Id::ONE]);
-        while crew == Crew::Workers
+        while parallelism == Parallelism::Workers
             && frontier.len() < FRONTIER
             && let Some(id) = frontier.pop_front()
         {
             frontier.extend(self.mark_one(id).into_iter().flatten());
         }
         let frontier = Vec::from(frontier);
-        crew.sum(frontier.len(), 4, |range| {
+        parallelism.sum(frontier.len(), 4, |range| {
             let mut pending = frontier[range].to_vec();
             let mut paths = 0u32;
             while let Some(mut id) = pending.pop() {
-                if paths.is_multiple_of(PATHS_PER_CHECK) && self.halt.is_due() {
+                if paths.is_multiple_of(PATHS_PER_CHECK) && self.interrupt.is_due() {
                     break;
                 }
                 paths = paths.wrapping_add(1);

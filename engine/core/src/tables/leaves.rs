@@ -2,10 +2,12 @@
 
 use std::mem::needs_drop;
 
-use super::id::mix;
+use super::id::{Id, mix};
+use super::interrupt::Interrupt;
+use super::parallelism::Parallelism;
+use super::shortage::Shortage;
 use super::store::{Claim, Store};
-use super::{Crew, Halt, Id, Shortage};
-use crate::Magnitude;
+use crate::accuracy::Magnitude;
 use crate::resources::Lease;
 use crate::values::{Cells, Grid, Scalar, Value, arithmetic};
 
@@ -95,8 +97,8 @@ impl<V: Value> Leaves<V> {
                 }
                 if !arithmetic::are_clearly_apart(leaf, value, grid)
                     && let Some(distance) = arithmetic::within(leaf, value, grid.delta)
-                    && best.is_none_or(|(rival, least)| {
-                        id == Id::ZERO || (rival != Id::ZERO && distance < least)
+                    && best.is_none_or(|(closest, least)| {
+                        id == Id::ZERO || (closest != Id::ZERO && distance < least)
                     })
                 {
                     best = Some((id, distance));
@@ -135,15 +137,15 @@ impl<V: Value> Leaves<V> {
     }
 
     /// Drops the unmarked values. [`Self::rebuild`] must follow.
-    pub(super) fn sweep(&mut self, crew: Crew) {
-        self.store.sweep(crew);
+    pub(super) fn sweep(&mut self, parallelism: Parallelism) {
+        self.store.sweep(parallelism);
         if needs_drop::<V>() {
-            self.heap.settle(self.store.marked().map(Value::allocated_bytes).sum());
+            self.heap.set_bytes(self.store.marked().map(Value::allocated_bytes).sum());
         }
     }
 
-    pub(super) fn rebuild(&mut self, threads: usize, crew: Crew, halt: &Halt) {
-        self.store.rebuild(threads, crew, halt, |store, slot| {
+    pub(super) fn rebuild(&mut self, threads: usize, parallelism: Parallelism, interrupt: &Interrupt) {
+        self.store.rebuild(threads, parallelism, interrupt, |store, slot| {
             // To hash a big number twice costs more than to wait for its bucket.
             if let Some(later) = store.if_marked(slot + LOOK_AHEAD).filter(|_| !needs_drop::<V>()) {
                 store.prefetch(home_hash(self.grid.as_ref(), later));

@@ -8,10 +8,16 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use loom::thread;
 
+use super::cache::{Cache, Key};
+use super::id::Id;
 use super::leaves::LeafClaim;
+use super::nodes::Node;
+use super::parallelism::Parallelism;
 use super::store::Claim;
-use super::{Cache, Crew, Id, Key, Node, Tables};
-use crate::{Diagram, Magnitude, Manager, Resources, Settings};
+use super::table_set::Tables;
+use crate::accuracy::Magnitude;
+use crate::diagram::{Diagram, Manager, Settings};
+use crate::resources::Resources;
 
 const DELTA: f64 = 1.0 / 1024.0;
 /// Cells are 16δ wide and centred on the multiples of their width.
@@ -119,7 +125,7 @@ fn loom_close_leaves_across_a_cell_edge_merge_or_both_survive() {
 /// A cache in which all keys meet.
 fn one_entry() -> Arc<Cache> {
     let mut cache = Cache::new();
-    cache.resize(1, Crew::Alone).unwrap();
+    cache.resize(1, Parallelism::Serial).unwrap();
     Arc::new(cache)
 }
 

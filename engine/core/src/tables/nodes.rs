@@ -3,10 +3,11 @@
 use std::io;
 use std::iter::once;
 
-use super::id::mix;
+use super::id::{Id, mix};
+use super::interrupt::Interrupt;
+use super::parallelism::Parallelism;
 use super::store::{Claim, Store};
 use super::sync::{Array, AtomicU32};
-use super::{Crew, Halt, Id};
 
 /// An inner node. Its children differ, and their variables come after its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,8 +98,9 @@ impl Nodes {
         self.store.intern(claim, node, node.hash(), probe).map(|interned| Id::inner(interned.slot))
     }
 
-    pub(super) fn mark_all(&self, crew: Crew) {
-        self.store.mark_published(&[&self.first_parents.of_nodes, &self.first_parents.of_leaves], crew);
+    pub(super) fn mark_all(&self, parallelism: Parallelism) {
+        self.store
+            .mark_published(&[&self.first_parents.of_nodes, &self.first_parents.of_leaves], parallelism);
     }
 
     /// Changes the capacity. [`Self::rebuild`] must follow.
@@ -114,10 +116,10 @@ impl Nodes {
         self.first_parents.of_leaves.resize(capacity)
     }
 
-    pub(super) fn rebuild(&mut self, threads: usize, crew: Crew, halt: &Halt) {
-        self.first_parents.of_nodes.clear(crew);
-        self.first_parents.of_leaves.clear(crew);
-        self.store.rebuild(threads, crew, halt, |store, slot| {
+    pub(super) fn rebuild(&mut self, threads: usize, parallelism: Parallelism, interrupt: &Interrupt) {
+        self.first_parents.of_nodes.clear(parallelism);
+        self.first_parents.of_leaves.clear(parallelism);
+        self.store.rebuild(threads, parallelism, interrupt, |store, slot| {
             let node = store.get(slot);
             store.place(slot, node.hash(), self.first_parents.probe(store, node));
         });

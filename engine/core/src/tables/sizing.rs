@@ -3,10 +3,14 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::cache::Cache;
+use super::demand::Peaks;
+use super::nodes::{Node, Nodes};
+use super::parallelism::Parallelism;
+use super::shortage::Shortage;
 use super::store::Store;
-use super::{Cache, Crew, Node, Nodes, Shortage, Tables};
-use crate::Value;
-use crate::values::arithmetic;
+use super::table_set::Tables;
+use crate::values::{Value, arithmetic};
 
 /// Below this capacity memory is cheap, and tables keep more of it free to collect less often.
 const SMALL: usize = 1 << 18;
@@ -17,69 +21,21 @@ const CACHE_SHARE: usize = 8;
 /// At the cap, a table with less than this fraction free counts as full, or collection would thrash.
 const LEAST_FREE_SHARE: usize = 16;
 
-/// What one operation used.
-#[derive(Clone, Copy)]
-pub(crate) struct Demand {
-    pub nodes: usize,
-    pub leaves: usize,
-    pub steps: usize,
-}
-
-/// The largest recent demands. They only guide sizes, so races on them do no harm.
-#[derive(Default)]
-pub(crate) struct Peaks {
-    nodes: AtomicUsize,
-    leaves: AtomicUsize,
-    steps: AtomicUsize,
-    recent_steps: AtomicUsize,
-}
-
-impl Peaks {
-    pub fn record(&self, demand: Demand) {
-        for (peak, used) in
-            [(&self.nodes, demand.nodes), (&self.leaves, demand.leaves), (&self.steps, demand.steps)]
-        {
-            if used > peak.load(Relaxed) {
-                peak.store(used, Relaxed);
-            }
-        }
-        let recent = demand.steps.max(self.recent_steps() / 4);
-        if recent != self.recent_steps() {
-            self.recent_steps.store(recent, Relaxed);
-        }
-    }
-
-    /// The steps that the next operation is likely to take. A small operation between two large ones
-    /// does not wipe this out, or each large one would begin on a single thread.
-    pub fn recent_steps(&self) -> usize {
-        self.recent_steps.load(Relaxed)
-    }
-
-    /// The peaks so far, which then count for half.
-    fn age(&mut self) -> Demand {
-        let halve = |peak: &mut AtomicUsize| {
-            let before = *peak.get_mut();
-            *peak.get_mut() = before / 2;
-            before
-        };
-        Demand {
-            nodes: halve(&mut self.nodes),
-            leaves: halve(&mut self.leaves),
-            steps: halve(&mut self.steps),
-        }
-    }
-}
-
-/// The capacity for a store after a collection. `rival` is that of the largest other table: every
+/// The capacity for a store after a collection. `largest_other` is that of the largest other table: every
 /// collection pays for all tables, so the one that fills must not be far smaller.
-fn suited<T: PartialEq + Send + Sync>(store: &Store<T>, live: usize, demand: usize, rival: usize) -> usize {
+fn wanted_capacity<T: PartialEq + Send + Sync>(
+    store: &Store<T>,
+    live: usize,
+    demand: usize,
+    largest_other: usize,
+) -> usize {
     let was_busy = store.taken() > store.free();
     let spare = (3 * live).min(SMALL).max(live).max(demand * 5 / 2);
-    (live + spare).max(if was_busy { rival / 4 } else { 0 })
+    (live + spare).max(if was_busy { largest_other / 4 } else { 0 })
 }
 
 /// Sizes change only when they are well off, so that they do not swing.
-fn settled(capacity: usize, wanted: usize, trim: bool) -> usize {
+fn with_hysteresis(capacity: usize, wanted: usize, trim: bool) -> usize {
     if wanted > capacity {
         wanted.max(capacity + capacity / 2)
     } else if trim {
@@ -104,8 +60,8 @@ impl<V: Value> Tables<V> {
             || is_low(leaves.free(), leaves.taken(), leaves.capacity(), &self.peaks.leaves)
     }
 
-    /// What the last stop left too little of.
-    pub(super) fn crowding(&self) -> Option<Shortage> {
+    /// What the last pause left too little of.
+    pub(super) fn nearly_full(&self) -> Option<Shortage> {
         let is_full = |kept: usize, capacity: usize| capacity - kept < capacity / LEAST_FREE_SHARE;
         let heap = self.leaves.heap.bytes();
         if is_full(self.nodes.store.kept(), self.nodes.store.capacity()) {
@@ -134,39 +90,39 @@ impl<V: Value> Tables<V> {
         }
         self.resize_nodes(self.least_capacity);
         self.resize_leaves(self.least_capacity);
-        self.resize_cache(self.least_capacity, Crew::Alone);
+        self.resize_cache(self.least_capacity, Parallelism::Serial);
         // A fresh page that is read before it is written, as the cache's are, would fault twice.
-        self.cache.clear(Crew::Alone);
-        self.rebuild_nodes(Crew::Alone);
-        self.rebuild_leaves(Crew::Alone);
+        self.cache.clear(Parallelism::Serial);
+        self.rebuild_nodes(Parallelism::Serial);
+        self.rebuild_leaves(Parallelism::Serial);
         self.nodes.store.capacity() > 0 && self.leaves.store.capacity() > 1 && self.cache.capacity() > 0
     }
 
     /// Sizes all tables between marking and rebuilding.
-    pub(super) fn resize_for_survivors(&mut self, trim: bool, crew: Crew) {
+    pub(super) fn resize_for_survivors(&mut self, trim: bool, parallelism: Parallelism) {
         if trim {
             self.peaks = Peaks::default();
         }
-        let demand = self.peaks.age();
+        let demand = self.peaks.decay();
         let (nodes, leaves) = (&self.nodes.store, &self.leaves.store);
-        let (live_nodes, live_leaves) = (nodes.count_marked(crew), leaves.count_marked(crew));
+        let (live_nodes, live_leaves) = (nodes.count_marked(parallelism), leaves.count_marked(parallelism));
 
         let entries = (demand.steps / 2).max(live_nodes / 4).max(self.least_capacity);
-        let entries = settled(self.cache.capacity(), entries, trim);
+        let entries = with_hysteresis(self.cache.capacity(), entries, trim);
         let (for_nodes, for_leaves) = if trim {
             (live_nodes + live_nodes / 4, live_leaves + live_leaves / 4)
         } else {
             (
-                suited(nodes, live_nodes, demand.nodes, leaves.capacity().max(4 * entries)),
-                suited(leaves, live_leaves, demand.leaves, nodes.capacity().max(entries)),
+                wanted_capacity(nodes, live_nodes, demand.nodes, leaves.capacity().max(4 * entries)),
+                wanted_capacity(leaves, live_leaves, demand.leaves, nodes.capacity().max(entries)),
             )
         };
         let for_nodes =
-            settled(nodes.capacity(), for_nodes.max(self.least_capacity), trim).max(nodes.extent());
-        let for_leaves =
-            settled(leaves.capacity(), for_leaves.max(self.least_capacity), trim).max(leaves.extent());
+            with_hysteresis(nodes.capacity(), for_nodes.max(self.least_capacity), trim).max(nodes.extent());
+        let for_leaves = with_hysteresis(leaves.capacity(), for_leaves.max(self.least_capacity), trim)
+            .max(leaves.extent());
         self.cache.is_at_limit = false;
-        self.resize_cache(entries, crew);
+        self.resize_cache(entries, parallelism);
         self.resize_nodes(for_nodes);
         self.resize_leaves(for_leaves);
     }
@@ -183,9 +139,9 @@ impl<V: Value> Tables<V> {
         self.leaves.store.capacity() > before + before / LEAST_FREE_SHARE / 2
     }
 
-    pub(super) fn enlarge_cache(&mut self, crew: Crew) {
+    pub(super) fn enlarge_cache(&mut self, parallelism: Parallelism) {
         let before = self.cache.capacity();
-        self.resize_cache(4 * before, crew);
+        self.resize_cache(4 * before, parallelism);
         self.cache.is_at_limit = self.cache.capacity() == before;
     }
 
@@ -203,11 +159,15 @@ impl<V: Value> Tables<V> {
 
     /// Reserves the memory for growth, runs `resize`, and books what the tables then hold. If the
     /// system refuses the memory, the capacity stays as it was, which callers see.
-    fn booked(&mut self, added_bytes: usize, resize: impl FnOnce(&mut Self) -> std::io::Result<()>) {
+    fn resize_within_budget(
+        &mut self,
+        added_bytes: usize,
+        resize: impl FnOnce(&mut Self) -> std::io::Result<()>,
+    ) {
         if added_bytes == 0 || self.lease.extend(added_bytes) {
             let _ = resize(self);
         }
-        self.lease.settle(
+        self.lease.set_bytes(
             self.nodes.store.capacity() * Nodes::BYTES_PER_NODE
                 + self.leaves.store.capacity() * Self::BYTES_PER_LEAF
                 + self.cache.capacity() * Cache::BYTES_PER_ENTRY,
@@ -219,7 +179,7 @@ impl<V: Value> Tables<V> {
         let capacity =
             self.affordable(before, wanted.min(Store::<Node>::MAX_CAPACITY), Nodes::BYTES_PER_NODE);
         if capacity != before {
-            self.booked(capacity.saturating_sub(before) * Nodes::BYTES_PER_NODE, |tables| {
+            self.resize_within_budget(capacity.saturating_sub(before) * Nodes::BYTES_PER_NODE, |tables| {
                 tables.nodes.resize(capacity)
             });
         }
@@ -232,7 +192,7 @@ impl<V: Value> Tables<V> {
         let capacity =
             self.affordable(before, wanted.min(Store::<V>::MAX_CAPACITY), Self::BYTES_PER_LEAF + limbs / 2);
         if capacity != before {
-            self.booked(capacity.saturating_sub(before) * Self::BYTES_PER_LEAF, |tables| {
+            self.resize_within_budget(capacity.saturating_sub(before) * Self::BYTES_PER_LEAF, |tables| {
                 // Every leaf needs its bucket for a first parent, even if one of these steps fails.
                 tables.nodes.cover_leaves(capacity.max(before))?;
                 tables.leaves.store.resize(capacity)?;
@@ -241,7 +201,7 @@ impl<V: Value> Tables<V> {
         }
     }
 
-    fn resize_cache(&mut self, wanted: usize, crew: Crew) {
+    fn resize_cache(&mut self, wanted: usize, parallelism: Parallelism) {
         let before = self.cache.capacity();
         let mut capacity = wanted.next_power_of_two();
         while capacity > before.max(1)
@@ -252,7 +212,7 @@ impl<V: Value> Tables<V> {
         }
         if capacity != before {
             let added_bytes = capacity.saturating_sub(before) * Cache::BYTES_PER_ENTRY;
-            self.booked(added_bytes, |tables| tables.cache.resize(capacity, crew));
+            self.resize_within_budget(added_bytes, |tables| tables.cache.resize(capacity, parallelism));
         }
     }
 }

@@ -9,14 +9,15 @@ use std::mem::{MaybeUninit, needs_drop};
 
 use crossbeam::utils::CachePadded;
 
+use super::interrupt::Interrupt;
+use super::parallelism::Parallelism;
 use super::sync::Ordering::{Acquire, Relaxed, Release};
 use super::sync::{Array, AtomicU8, AtomicU32, AtomicUsize, UnsafeCell};
-use super::{Crew, Halt};
 
 /// Half of the buckets stay empty, so every probe sequence ends, and soon.
 const BUCKETS_PER_SLOT: usize = 2;
 const EMPTY: u32 = 0;
-/// A rebuild shares out the slots, and looks for a reason to halt, in runs of this many.
+/// A rebuild shares out the slots, and looks for a reason to end early, in runs of this many.
 const REBUILD_RUN: usize = 1 << 13;
 
 /// The slots that one worker may fill: those in `next..end` that the last collection left free.
@@ -55,7 +56,7 @@ struct Claimed {
     /// The first slot that is in no claim.
     end: AtomicUsize,
     /// The number of unmarked slots before `end`.
-    vacancies: AtomicUsize,
+    free_slots: AtomicUsize,
 }
 
 // SAFETY: a slot is written only by the worker that claimed it, before the release that publishes
@@ -95,7 +96,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
     /// The number of slots handed to workers since the last collection.
     #[inline]
     pub fn taken(&self) -> usize {
-        self.claimed.vacancies.load(Relaxed)
+        self.claimed.free_slots.load(Relaxed)
     }
 
     #[inline]
@@ -103,7 +104,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         self.capacity - self.kept - self.taken()
     }
 
-    /// The value in a slot whose number came from an [`Id`](super::Id), a bucket or a mark.
+    /// The value in a slot whose number came from an [`Id`](super::id::Id), a bucket or a mark.
     #[inline]
     pub(super) fn get(&self, slot: u32) -> &T {
         // SAFETY: such a slot is initialised, and is not written again before a collection frees
@@ -170,7 +171,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
             bucket = probe.next()?;
         }
 
-        let own = self.vacancy(claim)?;
+        let own = self.next_free_slot(claim)?;
         let cell = &self.slots[own as usize];
         // SAFETY: the slot is free and in this worker's claim, so nobody else touches it.
         cell.with_mut(|place| unsafe { (*place).write(value) });
@@ -191,7 +192,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
 
     /// Moves `claim` to its next free slot, and claims another block if need be.
     #[inline]
-    fn vacancy(&self, claim: &mut Claim) -> Option<u32> {
+    fn next_free_slot(&self, claim: &mut Claim) -> Option<u32> {
         loop {
             if claim.next == claim.end {
                 *claim = self.claim_block()?;
@@ -210,16 +211,16 @@ impl<T: PartialEq + Send + Sync> Store<T> {
             let start = self.claimed.end.fetch_add(self.block, Relaxed);
             let end = self.capacity.min(start + self.block);
             let marks = self.marks.get(start..end).filter(|marks| !marks.is_empty())?;
-            let vacancies = marks.iter().filter(|mark| mark.load(Relaxed) == 0).count();
-            if vacancies > 0 {
-                self.claimed.vacancies.fetch_add(vacancies, Relaxed);
+            let free_slots = marks.iter().filter(|mark| mark.load(Relaxed) == 0).count();
+            if free_slots > 0 {
+                self.claimed.free_slots.fetch_add(free_slots, Relaxed);
                 return Some(Claim { next: start as u32, end: end as u32 });
             }
         }
     }
 }
 
-/// Maintenance. The world is stopped, and the loops of a [`Crew`] end in a join, so marks and
+/// Maintenance. The world is stopped, and the loops of a [`Parallelism`] end in a join, so marks and
 /// buckets need no ordering. The steps are: unmark, mark what stays, sweep, resize, rebuild.
 impl<T: PartialEq + Send + Sync> Store<T> {
     #[inline]
@@ -227,8 +228,8 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         self.marks[slot as usize].load(Relaxed) != 0
     }
 
-    pub(super) fn unmark(&mut self, crew: Crew) {
-        self.marks.clear(crew);
+    pub(super) fn unmark(&mut self, parallelism: Parallelism) {
+        self.marks.clear(parallelism);
     }
 
     /// Whether the slot was unmarked. Racing workers may both hear yes, which only repeats work.
@@ -242,23 +243,28 @@ impl<T: PartialEq + Send + Sync> Store<T> {
     }
 
     /// Marks the slots in this store's buckets and in `others`.
-    pub(super) fn mark_published(&self, others: &[&[AtomicU32]], crew: Crew) {
+    pub(super) fn mark_published(&self, others: &[&[AtomicU32]], parallelism: Parallelism) {
         for buckets in others.iter().chain([&&self.buckets[..]]) {
-            self.for_each_published(buckets, crew, |slot| _ = self.mark(slot));
+            self.for_each_published(buckets, parallelism, |slot| _ = self.mark(slot));
         }
     }
 
-    fn for_each_published(&self, buckets: &[AtomicU32], crew: Crew, visit: impl Fn(u32) + Sync) {
-        crew.sum(buckets.len(), 1 << 15, |range| {
+    fn for_each_published(
+        &self,
+        buckets: &[AtomicU32],
+        parallelism: Parallelism,
+        visit: impl Fn(u32) + Sync,
+    ) {
+        parallelism.sum(buckets.len(), 1 << 15, |range| {
             published(&buckets[range], self.slot_mask).for_each(&visit);
             0
         });
     }
 
     /// Drops the unmarked values. A type that needs dropping must use this store's buckets only.
-    pub(super) fn sweep(&mut self, crew: Crew) {
+    pub(super) fn sweep(&mut self, parallelism: Parallelism) {
         if needs_drop::<T>() {
-            self.for_each_published(&self.buckets, crew, |slot| {
+            self.for_each_published(&self.buckets, parallelism, |slot| {
                 if !self.is_marked(slot) {
                     // SAFETY: the slot is initialised and in one bucket only, `&mut self` keeps
                     // readers out, and `rebuild` forgets the bucket before they return.
@@ -268,8 +274,8 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         }
     }
 
-    pub(super) fn count_marked(&self, crew: Crew) -> usize {
-        crew.sum(self.capacity, 1 << 16, |slots| {
+    pub(super) fn count_marked(&self, parallelism: Parallelism) -> usize {
+        parallelism.sum(self.capacity, 1 << 16, |slots| {
             self.marks[slots].iter().map(|mark| usize::from(mark.load(Relaxed))).sum()
         })
     }
@@ -294,20 +300,20 @@ impl<T: PartialEq + Send + Sync> Store<T> {
     pub(super) fn rebuild(
         &mut self,
         threads: usize,
-        crew: Crew,
-        halt: &Halt,
+        parallelism: Parallelism,
+        interrupt: &Interrupt,
         place: impl Fn(&Self, u32) + Sync,
     ) {
-        self.buckets.clear(crew);
+        self.buckets.clear(parallelism);
         self.slot_mask = ((self.capacity + 1).next_power_of_two() - 1) as u32;
         // Part-used claims must not tie up much of a small table.
         self.block = (self.capacity / (16 * threads)).clamp(1, 1024);
         self.claimed = Default::default();
         let refill = |run: usize| {
-            let is_halted = halt.is_due();
+            let is_interrupted = interrupt.is_due();
             let slots = (run * REBUILD_RUN) as u32..self.capacity.min((run + 1) * REBUILD_RUN) as u32;
             slots.filter(|&slot| self.is_marked(slot)).fold(0, |count, slot| {
-                if !is_halted {
+                if !is_interrupted {
                     place(self, slot);
                 } else if needs_drop::<T>() {
                     // Values are dropped through their buckets. Any will do, and these come in order.
@@ -317,7 +323,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
                 count + 1
             })
         };
-        self.kept = crew.sum(self.capacity.div_ceil(REBUILD_RUN), 1, |runs| runs.map(refill).sum());
+        self.kept = parallelism.sum(self.capacity.div_ceil(REBUILD_RUN), 1, |runs| runs.map(refill).sum());
     }
 
     /// Starts to fetch the first bucket for `hash`, so that its probe need not wait for memory.

@@ -7,11 +7,22 @@ pub(crate) use real::*;
 
 #[cfg(not(loom))]
 mod real {
+    use std::mem::MaybeUninit;
     pub(crate) use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
 
     pub(crate) use parking_lot::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
     pub(crate) use crate::tables::array::Array;
+    use crate::tables::array::Zeroable;
+
+    // SAFETY: an atomic integer has the layout of the integer.
+    unsafe impl Zeroable for AtomicU8 {}
+    // SAFETY: as above.
+    unsafe impl Zeroable for AtomicU32 {}
+    // SAFETY: as above.
+    unsafe impl Zeroable for [AtomicU64; 4] {}
+    // SAFETY: `MaybeUninit` accepts any bytes and drops nothing; nodes and leaves align to words.
+    unsafe impl<T> Zeroable for UnsafeCell<MaybeUninit<T>> {}
 
     /// `std`'s cell with loom's methods.
     #[repr(transparent)]
@@ -67,24 +78,24 @@ mod modelled {
     }
 
     /// An element that loom must see being made, where the real array maps zeroed pages.
-    pub(crate) trait Blank {
-        fn blank() -> Self;
+    pub(crate) trait Zeroable {
+        fn zeroed() -> Self;
     }
 
-    macro_rules! blank_by_default {
+    macro_rules! zeroed_by_default {
         ($($element:ty),*) => {$(
-            impl Blank for $element {
-                fn blank() -> Self {
+            impl Zeroable for $element {
+                fn zeroed() -> Self {
                     Self::default()
                 }
             }
         )*};
     }
 
-    blank_by_default!(AtomicU8, AtomicU32, [AtomicU64; 4]);
+    zeroed_by_default!(AtomicU8, AtomicU32, [AtomicU64; 4]);
 
-    impl<T> Blank for UnsafeCell<MaybeUninit<T>> {
-        fn blank() -> Self {
+    impl<T> Zeroable for UnsafeCell<MaybeUninit<T>> {
+        fn zeroed() -> Self {
             Self::new(MaybeUninit::uninit())
         }
     }
@@ -92,18 +103,18 @@ mod modelled {
     /// A vector with the methods of the real array.
     pub(crate) struct Array<T>(Vec<T>);
 
-    impl<T: Blank> Array<T> {
+    impl<T: Zeroable> Array<T> {
         pub fn new() -> Self {
             Self(Vec::new())
         }
 
         pub fn resize(&mut self, len: usize) -> std::io::Result<()> {
-            self.0.resize_with(len, T::blank);
+            self.0.resize_with(len, T::zeroed);
             Ok(())
         }
 
-        pub fn clear(&mut self, _: crate::tables::Crew) {
-            self.0.fill_with(T::blank);
+        pub fn clear(&mut self, _: crate::tables::parallelism::Parallelism) {
+            self.0.fill_with(T::zeroed);
         }
     }
 

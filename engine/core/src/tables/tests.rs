@@ -1,4 +1,4 @@
-//! The five guarantees of `make_leaf`, and how stops size the tables. `models` has the races.
+//! The five guarantees of `make_leaf`, and how pauses size the tables. `models` has the races.
 
 use std::sync::Barrier;
 use std::thread;
@@ -8,10 +8,17 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rug::{Complex, Float, Rational};
 
+use super::id::Id;
+use super::interrupt::Interrupt;
 use super::leaves::LeafClaim;
-use super::{Halt, Id, Shortage, Tables, World};
+use super::shared::SharedTables;
+use super::shortage::Shortage;
+use super::table_set::{FIRST_FRESH_TAG, Tables};
+use crate::accuracy::Magnitude;
+use crate::error::Error;
+use crate::resources::Resources;
+use crate::values::Value;
 use crate::values::arithmetic::Rounded;
-use crate::{Magnitude, Resources, Value};
 
 const PRECISION: u32 = 100;
 const DELTA: f64 = 1.0 / 1024.0;
@@ -287,9 +294,9 @@ fn guarantee_5_values_spread_out_when_their_ratio_to_delta_overflows() {
 
 #[test]
 fn callers_that_outgrow_the_cache_together_enlarge_it_once() {
-    let (world, all_running) = (World::new(tables::<f64>(0.0, 16)), Barrier::new(6));
+    let (shared, all_running) = (SharedTables::new(tables::<f64>(0.0, 16)), Barrier::new(6));
     let call = || {
-        world.run(&mut |tables| {
+        shared.run(&mut |tables| {
             if tables.cache.capacity() > 16 {
                 return Ok(());
             }
@@ -298,19 +305,19 @@ fn callers_that_outgrow_the_cache_together_enlarge_it_once() {
         })
     };
     thread::scope(|scope| [(); 6].map(|()| scope.spawn(call)).map(|run| run.join().unwrap().unwrap()));
-    assert_eq!(world.read().cache.capacity(), 64);
+    assert_eq!(shared.read().cache.capacity(), 64);
 }
 
 #[test]
 fn running_out_of_tags_collects_and_starts_them_again() {
-    let world = World::new(tables::<f64>(0.0, 16));
-    let take = || world.run(&mut |tables| tables.fresh_tags(3 << 30)).unwrap();
-    assert_eq!([take(), take()], [super::FIRST_FRESH_TAG; 2]);
-    assert_eq!(world.read().collections(), 1);
+    let shared = SharedTables::new(tables::<f64>(0.0, 16));
+    let take = || shared.run(&mut |tables| tables.fresh_tags(3 << 30)).unwrap();
+    assert_eq!([take(), take()], [FIRST_FRESH_TAG; 2]);
+    assert_eq!(shared.read().collections(), 1);
 }
 
 #[test]
-fn a_halted_stop_loses_nothing_and_is_made_good_before_the_next_operation() {
+fn an_interrupted_pause_loses_nothing_and_is_made_good_before_the_next_operation() {
     fn test<V: Value>() {
         for is_growth in [false, true] {
             let make = |tables: &Tables<V>, numbers: std::ops::Range<u32>| {
@@ -322,23 +329,23 @@ fn a_halted_stop_loses_nothing_and_is_made_good_before_the_next_operation() {
             let kept = make(&tables, 0..3000).unwrap()[..1000].to_vec();
             let cancel = tables.resources.cancel().clone();
             cancel.cancel();
-            tables.halt = Halt::watching(&tables.resources);
+            tables.interrupt = Interrupt::watching(&tables.resources);
             if is_growth {
                 tables.grow(Shortage::Leaves);
             } else {
                 tables.collect(kept.clone(), false);
             }
-            assert!(tables.halt.reason().is_some());
+            assert!(tables.interrupt.reason().is_some());
             assert!(
                 (0..).zip(&kept).all(|(number, &id)| *tables.leaves.get(id) == value(number.into(), 0.0))
             );
 
-            let world = World::new(tables);
-            kept.iter().for_each(|&id| _ = world.hold(id));
-            assert!(matches!(world.run(&mut |_| Ok(())), Err(crate::Error::Cancelled)));
+            let shared = SharedTables::new(tables);
+            kept.iter().for_each(|&id| _ = shared.protect(id));
+            assert!(matches!(shared.run(&mut |_| Ok(())), Err(Error::Cancelled)));
             cancel.reset();
-            assert_eq!(world.run(&mut |tables| make(tables, 0..1000)).unwrap(), kept);
-            assert_eq!(world.read().leaves.store.kept(), 1000);
+            assert_eq!(shared.run(&mut |tables| make(tables, 0..1000)).unwrap(), kept);
+            assert_eq!(shared.read().leaves.store.kept(), 1000);
         }
     }
     for_all_types!(test);

@@ -5,9 +5,10 @@
 
 use rug::Rational;
 
-use super::{Grid, Parts, Scalar, Value};
-use crate::Magnitude;
-use crate::accuracy::Coarse;
+use super::grid::Grid;
+use super::scalar::Scalar;
+use super::value::{Parts, Value};
+use crate::accuracy::{Coarse, Magnitude};
 
 /// Work whose cost grows with a value's binary exponent is quick up to this one.
 pub(crate) const MODERATE_EXPONENT: u32 = 1 << 16;

@@ -9,9 +9,9 @@ use rug::ops::AssignRound;
 use rug::{Assign, Float, Integer, Rational};
 use rustc_hash::FxBuildHasher;
 
-use super::{Cells, Grid, Scalar};
-use crate::Magnitude;
-use crate::accuracy::Coarse;
+use super::grid::{Cells, Grid};
+use super::scalar::Scalar;
+use crate::accuracy::{Coarse, Magnitude};
 
 /// A cell is cut into 2 to this power slices, to tell how near an edge a number is.
 const SLICE_BITS: i64 = 8;

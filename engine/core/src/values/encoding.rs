@@ -3,7 +3,8 @@
 use rug::integer::Order;
 use rug::{Float, Integer, Rational};
 
-use crate::Magnitude;
+use crate::accuracy::Magnitude;
+use crate::limits::MAX_PRECISION;
 
 /// A decoded value, or what is wrong with its bytes.
 pub type Decoded<T> = Result<T, &'static str>;
@@ -80,7 +81,7 @@ impl Encoded for Float {
     }
 
     fn decode(bytes: &mut &[u8], precision: u32) -> Decoded<Self> {
-        if !(2..=super::MAX_PRECISION).contains(&precision) {
+        if !(2..=MAX_PRECISION).contains(&precision) {
             return Err("its precision is out of range");
         }
         let (sign, exponent) = (take_array(bytes)?, i32::from_le_bytes(take_array(bytes)?));

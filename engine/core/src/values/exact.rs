@@ -6,9 +6,9 @@ use rug::float::Round;
 use rug::{Float, Rational};
 use rustc_hash::FxBuildHasher;
 
-use super::{Cells, Grid, Scalar};
-use crate::Magnitude;
-use crate::accuracy::Coarse;
+use super::grid::{Cells, Grid};
+use super::scalar::Scalar;
+use crate::accuracy::{Coarse, Magnitude};
 
 /// The bits of a rational that is asked for as a float.
 const FLOAT_BITS: u32 = 256;

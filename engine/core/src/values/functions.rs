@@ -7,8 +7,10 @@ use rug::ops::{AssignRound, Pow};
 use rug::{Complex, Float, Rational};
 
 use super::arithmetic::{self, MODERATE_EXPONENT};
-use super::{Scalar, Value};
-use crate::{Error, Magnitude, Result};
+use super::scalar::Scalar;
+use super::value::Value;
+use crate::accuracy::Magnitude;
+use crate::error::{Error, Result};
 
 /// Results are first found with this many more bits than a leaf has.
 const GUARD_BITS: u32 = 32;

@@ -1,6 +1,6 @@
 //! The grid that the leaf table hashes by, so that close values meet.
 
-use crate::Magnitude;
+use crate::accuracy::Magnitude;
 
 /// Cells along one axis: 2^`width_log2` wide, which is more than 8δ and at most 16δ.
 ///

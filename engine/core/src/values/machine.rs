@@ -6,9 +6,9 @@ use std::ops::Add;
 use rug::float::Round;
 use rug::{Float, Rational};
 
-use super::{Cells, Grid, Scalar};
-use crate::Magnitude;
-use crate::accuracy::Coarse;
+use super::grid::{Cells, Grid};
+use super::scalar::Scalar;
+use crate::accuracy::{Coarse, Magnitude};
 
 /// An error in units of 2^-53. In these units even half the least subnormal is a normal double.
 #[derive(Clone, Copy, Default)]

@@ -6,9 +6,8 @@ use std::ops::Add;
 use rug::{Float, Rational};
 
 use super::encoding::Encoded;
-use super::{Cells, Grid};
-use crate::Magnitude;
-use crate::accuracy::Coarse;
+use super::grid::{Cells, Grid};
+use crate::accuracy::{Coarse, Magnitude};
 
 /// A real number type. Each operation returns its result with a bound on that result's error,
 /// underflow included. Operands are finite and have the same precision.

@@ -2,8 +2,9 @@
 
 use rug::{Float, Rational};
 
-use super::{Scalar, Value};
-use crate::Magnitude;
+use super::scalar::Scalar;
+use super::value::Value;
+use crate::accuracy::Magnitude;
 
 /// Rounding first to the full precision would turn these into ties, and break them the wrong way.
 #[test]

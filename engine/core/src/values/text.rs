@@ -2,19 +2,19 @@
 
 use rug::Float;
 
-use super::{Scalar, Value, arithmetic};
+use super::scalar::Scalar;
 
 const DIGITS: usize = 6;
 
 /// A rational in full, and each part of any other value to six digits.
-pub(crate) fn short<V: Value>(value: &V) -> String {
-    if arithmetic::is_exact::<V>() {
-        return value.re().to_rational().to_string();
+pub(crate) fn short<S: Scalar>(real: &S, imaginary: Option<&S>) -> String {
+    if S::PRECISION == Some(0) {
+        return real.to_rational().to_string();
     }
-    let re = decimal(&value.re().to_float());
-    let Some(im) = value.im().filter(|im| !im.is_zero()).map(|im| decimal(&im.to_float())) else { return re };
+    let re = decimal(&real.to_float());
+    let Some(im) = imaginary.filter(|im| !im.is_zero()).map(|im| decimal(&im.to_float())) else { return re };
     match im.strip_prefix('-') {
-        _ if value.re().is_zero() => format!("{im}i"),
+        _ if real.is_zero() => format!("{im}i"),
         Some(size) => format!("{re} - {size}i"),
         None => format!("{re} + {im}i"),
     }

@@ -12,25 +12,25 @@ use super::store::Claim;
 
 /// What one worker owns while it runs.
 #[derive(Default)]
-pub(crate) struct Seat {
+pub(crate) struct WorkerState {
     pub nodes: Claim,
     pub leaves: LeafClaim,
     /// The steps taken since the worker last looked up from its work.
     pub steps: u32,
 }
 
-/// A seat for each thread of the pool, and one for each caller that is at work.
+/// A state for each thread of the pool, and one for each caller that is at work.
 #[derive(Default)]
-pub(crate) struct Seats {
+pub(crate) struct WorkerStates {
     /// Each is touched by its own thread only, so its lock is never contended.
-    of_pool: OnceLock<Box<[CachePadded<Mutex<Seat>>]>>,
-    of_callers: SegQueue<Seat>,
+    of_pool: OnceLock<Box<[CachePadded<Mutex<WorkerState>>]>>,
+    of_callers: SegQueue<WorkerState>,
 }
 
-impl Seats {
-    /// Takes the seat of this thread of the pool, or else any that a caller left.
+impl WorkerStates {
+    /// Takes the state of this thread of the pool, or else any that a caller left.
     #[inline]
-    pub fn take(&self, thread: Option<usize>) -> Seat {
+    pub fn take(&self, thread: Option<usize>) -> WorkerState {
         match thread {
             Some(thread) => take(&mut self.in_pool(thread).lock()),
             None => self.of_callers.pop().unwrap_or_default(),
@@ -38,14 +38,14 @@ impl Seats {
     }
 
     #[inline]
-    pub fn leave(&self, thread: Option<usize>, seat: Seat) {
+    pub fn put_back(&self, thread: Option<usize>, state: WorkerState) {
         match thread {
-            Some(thread) => *self.in_pool(thread).lock() = seat,
-            None => self.of_callers.push(seat),
+            Some(thread) => *self.in_pool(thread).lock() = state,
+            None => self.of_callers.push(state),
         }
     }
 
-    fn in_pool(&self, thread: usize) -> &Mutex<Seat> {
+    fn in_pool(&self, thread: usize) -> &Mutex<WorkerState> {
         let all = || (0..rayon::current_num_threads()).map(|_| Default::default()).collect();
         &self.of_pool.get_or_init(all)[thread]
     }

@@ -6,17 +6,17 @@ use rayon::prelude::*;
 
 /// Who runs a loop. `Workers` is only used from inside the manager's pool.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Crew {
-    Alone,
+pub(crate) enum Parallelism {
+    Serial,
     Workers,
 }
 
-impl Crew {
+impl Parallelism {
     /// Cuts `0..len` into ranges of `size`, and adds up what `work` returns for them.
     pub fn sum(self, len: usize, size: usize, work: impl Fn(Range<usize>) -> usize + Sync) -> usize {
         let range = |number: usize| work(number * size..len.min((number + 1) * size));
         match self {
-            Self::Alone => work(0..len),
+            Self::Serial => work(0..len),
             Self::Workers => (0..len.div_ceil(size)).into_par_iter().map(range).sum(),
         }
     }
@@ -24,7 +24,7 @@ impl Crew {
     #[cfg(not(loom))]
     pub fn for_each_chunk<T: Send>(self, items: &mut [T], size: usize, work: impl Fn(&mut [T]) + Sync) {
         match self {
-            Self::Alone => work(items),
+            Self::Serial => work(items),
             Self::Workers => items.par_chunks_mut(size).for_each(&work),
         }
     }

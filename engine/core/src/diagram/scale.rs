@@ -2,9 +2,13 @@
 
 use rug::Float;
 
-use super::WorstCase;
-use crate::values::arithmetic;
-use crate::{Diagram, Error, Link, Manager, Norm, Result, Settings, Value};
+use super::handle::Diagram;
+use super::manager::Manager;
+use super::settings::Settings;
+use super::snapshot::Link;
+use crate::accuracy::{Norm, WorstCase};
+use crate::error::{Error, Result};
+use crate::values::{Value, arithmetic};
 
 /// The moduli have 53 bits. The rest keep the rounding of a million levels of sums out of sight.
 const SCALE_BITS: u32 = 128;
@@ -26,16 +30,16 @@ impl WorstCase {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn of_product<V: Value>(matrix: &Diagram<V>, vector: &Diagram<V>, variables: u32) -> Result<Self> {
-        let home = matrix.manager();
-        if home != vector.manager() {
+        let owner = matrix.manager();
+        if owner != vector.manager() {
             return Err(Error::ForeignDiagram);
         }
-        let case = Self::new(variables, home.precision())?;
+        let case = Self::new(variables, owner.precision())?;
         let is_complex = arithmetic::small::<V>(0, 2).im().is_some();
         let case = if is_complex { case.with_complex_leaves() } else { case };
 
         // rug's exponents have room for any product of moduli.
-        let settings = Settings::new().with_precision(SCALE_BITS).with_resources(home.resources().clone());
+        let settings = Settings::new().with_precision(SCALE_BITS).with_resources(owner.resources().clone());
         let manager = Manager::new(settings)?;
         let (matrix, vector) =
             (moduli(matrix, 2 * variables, &manager)?, moduli(vector, variables, &manager)?);

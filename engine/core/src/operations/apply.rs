@@ -1,7 +1,10 @@
 //! The paper's Algorithm 1, Plus, for any operator on two leaves.
 
-use super::{Laws, OnLeaves, Outcome, Step, Worker};
-use crate::Norm;
+use super::job::Step;
+use super::laws::Laws;
+use super::outcome::Outcome;
+use super::worker::{OnLeaves, Worker};
+use crate::accuracy::Norm;
 use crate::tables::{Id, Key};
 
 /// An operator applied entry by entry.
@@ -40,7 +43,7 @@ impl Pointwise<'_> {
 
         // Just above the leaves, computing is cheaper than the cache.
         let key = (!(is_low_flat && is_high_flat)).then(|| Key::new(self.tag, a, b, 0));
-        if let Some(known) = key.and_then(|key| worker.recall(key)) {
+        if let Some(known) = key.and_then(|key| worker.cache_get(key)) {
             return Ok(known);
         }
 
@@ -48,6 +51,6 @@ impl Pointwise<'_> {
             if high { self.apply(worker, a1, b1) } else { self.apply(worker, a0, b0) }
         })?;
         let result = worker.join_halves(variable, halves, self.norm)?;
-        Ok(key.map_or(result, |key| worker.remember(key, result)))
+        Ok(key.map_or(result, |key| worker.cache_put(key, result)))
     }
 }

@@ -1,20 +1,21 @@
 //! Cutting a collection or growth short, since on large tables either takes seconds.
 //!
-//! A halted stop keeps every slot that handles reach, so diagrams can still be read. Its marks and
+//! An interrupted pause keeps every slot that handles reach, so diagrams can still be read. Its marks and
 //! buckets are of no use for making more, so a whole collection is owed before the next operation.
 
 use std::sync::OnceLock;
 
-use crate::{Error, Resources};
+use crate::error::Error;
+use crate::resources::Resources;
 
-/// Whether the latest stop should end early, or did. The default never halts.
+/// Whether the latest pause should end early, or did. The default never interrupts.
 #[derive(Default)]
-pub(crate) struct Halt {
+pub(crate) struct Interrupt {
     resources: Option<Resources>,
     reason: OnceLock<Error>,
 }
 
-impl Halt {
+impl Interrupt {
     pub fn watching(resources: &Resources) -> Self {
         Self { resources: Some(resources.clone()), reason: OnceLock::new() }
     }

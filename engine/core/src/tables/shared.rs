@@ -1,4 +1,4 @@
-//! Stopping the world: operations share the tables, and one that runs short takes them for itself.
+//! Stopping the tables: operations share the tables, and one that runs short takes them for itself.
 //!
 //! No operation waits half done. It is abandoned, room is made, and it starts again. So a collection
 //! needs no roots but the users' handles, and the recursions protect nothing.
@@ -7,17 +7,21 @@ use std::mem::take;
 
 use slab::Slab;
 
+use super::id::Id;
+use super::interrupt::Interrupt;
+use super::shortage::Shortage;
 use super::sync::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard};
-use super::{Halt, Id, Shortage, Tables};
-use crate::{Result, Value};
+use super::table_set::Tables;
+use crate::error::Result;
+use crate::values::Value;
 
-/// Only callers take these locks, never the pool's threads, so a stop can always use the pool.
-pub(crate) struct World<V> {
+/// Only callers take these locks, never the pool's threads, so a pause can always use the pool.
+pub(crate) struct SharedTables<V> {
     tables: RwLock<Tables<V>>,
     roots: Mutex<Slab<Id>>,
 }
 
-impl<V> World<V> {
+impl<V> SharedTables<V> {
     pub fn new(tables: Tables<V>) -> Self {
         Self { tables: RwLock::new(tables), roots: Mutex::default() }
     }
@@ -28,64 +32,64 @@ impl<V> World<V> {
     }
 
     /// Keeps `id` alive until the key is released. The caller must still have the tables it came from.
-    pub fn hold(&self, id: Id) -> usize {
+    pub fn protect(&self, id: Id) -> usize {
         self.roots.lock().insert(id)
     }
 
-    pub fn release(&self, key: usize) {
+    pub fn unprotect(&self, key: usize) {
         self.roots.lock().remove(key);
     }
 }
 
-impl<V: Value> World<V> {
+impl<V: Value> SharedTables<V> {
     /// Calls `attempt` until it has enough room, or the memory cap is reached.
     pub fn run<T>(&self, attempt: &mut dyn FnMut(&Tables<V>) -> Result<T, Shortage>) -> Result<T> {
         let mut tables = self.read();
         let mut looks_ahead = true;
-        // Another caller's stop may be halted between our collection and our turn to read.
-        while tables.owes_collection() || (take(&mut looks_ahead) && tables.next_operation_may_run_short()) {
+        // Another caller's pause may be interrupted between our collection and our turn to read.
+        while tables.needs_collection() || (take(&mut looks_ahead) && tables.next_operation_may_run_short()) {
             drop(tables);
-            let mut stopped = self.tables.write();
-            if stopped.owes_collection() || stopped.next_operation_may_run_short() {
-                stopped.unless_halted(|tables| tables.collect(self.roots(), false))?;
+            let mut paused = self.tables.write();
+            if paused.needs_collection() || paused.next_operation_may_run_short() {
+                paused.unless_interrupted(|tables| tables.collect(self.roots(), false))?;
             }
-            drop(stopped);
+            drop(paused);
             tables = self.read();
         }
         let shortage = match attempt(&tables) {
             Ok(done) => return Ok(done),
             Err(shortage) => shortage,
         };
-        let (stops, cache_capacity) = (tables.stops, tables.cache.capacity());
+        let (pauses, cache_capacity) = (tables.pauses, tables.cache.capacity());
         drop(tables);
 
         // From here on the tables are ours, so other callers cannot use up the room that we make.
         let mut tables = self.tables.write();
-        if shortage == Shortage::Cache && !tables.owes_collection() {
+        if shortage == Shortage::Cache && !tables.needs_collection() {
             // Callers that ran short together would otherwise each multiply the size.
             if tables.cache.capacity() <= cache_capacity {
                 tables.grow(shortage);
             }
-        } else if tables.stops == stops || tables.owes_collection() {
-            tables.unless_halted(|tables| tables.collect(self.roots(), false))?;
+        } else if tables.pauses == pauses || tables.needs_collection() {
+            tables.unless_interrupted(|tables| tables.collect(self.roots(), false))?;
         }
-        self.persist(tables, attempt)
+        self.retry_exclusively(tables, attempt)
     }
 
-    fn persist<T>(
+    fn retry_exclusively<T>(
         &self,
         mut tables: RwLockWriteGuard<'_, Tables<V>>,
         attempt: &mut dyn FnMut(&Tables<V>) -> Result<T, Shortage>,
     ) -> Result<T> {
         let mut has_trimmed = false;
         loop {
-            let shortage = match tables.crowding().map_or_else(|| attempt(&tables), Err) {
+            let shortage = match tables.nearly_full().map_or_else(|| attempt(&tables), Err) {
                 Ok(done) => return Ok(done),
                 Err(shortage) => shortage,
             };
             // Growth keeps the garbage and the cache, and so the work done so far.
-            if !tables.unless_halted(|tables| tables.grow(shortage))? {
-                tables.unless_halted(|tables| tables.collect(self.roots(), true))?;
+            if !tables.unless_interrupted(|tables| tables.grow(shortage))? {
+                tables.unless_interrupted(|tables| tables.collect(self.roots(), true))?;
                 if std::mem::replace(&mut has_trimmed, true) {
                     return Err(tables.resources.budget.exhausted());
                 }
@@ -96,13 +100,13 @@ impl<V: Value> World<V> {
     /// Frees all that no handle reaches, and gives spare memory back.
     pub fn collect(&self) {
         let mut tables = self.tables.write();
-        tables.halt = Halt::default();
+        tables.interrupt = Interrupt::default();
         tables.collect(self.roots(), true);
     }
 
     /// The same, but it heeds cancellation and the deadline.
     pub fn try_collect(&self) -> Result<()> {
-        self.tables.write().unless_halted(|tables| tables.collect(self.roots(), true))
+        self.tables.write().unless_interrupted(|tables| tables.collect(self.roots(), true))
     }
 
     /// Complete only while the world is stopped: then roots can go, but none can come.
@@ -112,14 +116,14 @@ impl<V: Value> World<V> {
 }
 
 impl<V> Tables<V> {
-    /// Runs a stop that cancellation and the deadline may cut short.
-    fn unless_halted<R>(&mut self, stop: impl FnOnce(&mut Self) -> R) -> Result<R> {
-        self.halt = Halt::watching(&self.resources);
-        let done = stop(self);
-        self.halt.reason().cloned().map_or(Ok(done), Err)
+    /// Runs a pause that cancellation and the deadline may cut short.
+    fn unless_interrupted<R>(&mut self, pause: impl FnOnce(&mut Self) -> R) -> Result<R> {
+        self.interrupt = Interrupt::watching(&self.resources);
+        let done = pause(self);
+        self.interrupt.reason().cloned().map_or(Ok(done), Err)
     }
 
-    fn owes_collection(&self) -> bool {
-        self.halt.reason().is_some()
+    fn needs_collection(&self) -> bool {
+        self.interrupt.reason().is_some()
     }
 }

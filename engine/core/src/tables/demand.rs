@@ -1,0 +1,57 @@
+//! How much recent operations have used, which guides the sizes of the tables.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// What one operation used.
+#[derive(Clone, Copy)]
+pub(crate) struct Demand {
+    pub nodes: usize,
+    pub leaves: usize,
+    pub steps: usize,
+}
+
+/// The largest recent demands. They only guide sizes, so races on them do no harm.
+#[derive(Default)]
+pub(crate) struct Peaks {
+    pub(super) nodes: AtomicUsize,
+    pub(super) leaves: AtomicUsize,
+    steps: AtomicUsize,
+    recent_steps: AtomicUsize,
+}
+
+impl Peaks {
+    pub fn record(&self, demand: Demand) {
+        for (peak, used) in
+            [(&self.nodes, demand.nodes), (&self.leaves, demand.leaves), (&self.steps, demand.steps)]
+        {
+            if used > peak.load(Relaxed) {
+                peak.store(used, Relaxed);
+            }
+        }
+        let recent = demand.steps.max(self.recent_steps() / 4);
+        if recent != self.recent_steps() {
+            self.recent_steps.store(recent, Relaxed);
+        }
+    }
+
+    /// The steps that the next operation is likely to take. A small operation between two large ones
+    /// does not wipe this out, or each large one would begin on a single thread.
+    pub fn recent_steps(&self) -> usize {
+        self.recent_steps.load(Relaxed)
+    }
+
+    /// The peaks so far, which then count for half.
+    pub(super) fn decay(&mut self) -> Demand {
+        let halve = |peak: &mut AtomicUsize| {
+            let before = *peak.get_mut();
+            *peak.get_mut() = before / 2;
+            before
+        };
+        Demand {
+            nodes: halve(&mut self.nodes),
+            leaves: halve(&mut self.leaves),
+            steps: halve(&mut self.steps),
+        }
+    }
+}
