@@ -52,7 +52,7 @@ impl Ball {
         let radius = match middle.get_exp() {
             _ if direction.is_eq() => Magnitude::ZERO,
             Some(exponent) => Magnitude::power_of_two(i64::from(exponent) - i64::from(middle.prec()) - 1),
-            // The least magnitude is far above the least float, so it covers any underflow.
+            // The smallest nonzero `Magnitude` is far above the smallest `Float`, so it covers any underflow.
             None if middle.is_zero() => Magnitude::power_of_two(i64::from(i32::MIN)),
             None => Magnitude::INFINITY,
         };
@@ -64,12 +64,13 @@ impl Ball {
         self
     }
 
-    /// At least the absolute value of every member.
+    /// An upper bound on the absolute value of every number in the ball.
     fn upper(&self) -> Magnitude {
         Magnitude::of_float(&self.middle) + self.radius
     }
 
-    /// Positive, and at most the absolute value of every member.
+    /// A positive lower bound on the absolute value of every number in the ball. It fails if the ball may
+    /// contain zero.
     fn lower(&self) -> Result<Magnitude, Fault> {
         let (gap, _) =
             Float::with_val_round(53, &*self.middle.as_abs() - &self.radius.to_float(), Round::Down);
@@ -82,7 +83,7 @@ impl Ball {
         self.middle.is_zero() && self.radius.is_zero()
     }
 
-    /// The sign that all members share.
+    /// The sign that all numbers in the ball share.
     fn sign(&self) -> Result<Ordering, Fault> {
         if !self.is_exact_zero() {
             self.lower()?;
@@ -218,11 +219,12 @@ impl Ball {
         Self::new(precision, 1 - &*self.middle.as_abs()).widened(self.radius)
     }
 
-    /// How far a function moves over this ball, if it needs `gap` ≥ 0 and its slope is at most 1/√`gap`.
+    /// Bounds how far a function's value moves over this ball. The function must be defined where `gap` ≥ 0,
+    /// with a slope of at most 1/√`gap`. `outside` is the message for a negative gap.
     fn spread_at_root(&self, gap: &Self, outside: &'static str) -> Result<Magnitude, Fault> {
         match gap.sign()? {
             Ordering::Less => Err(Fault::Domain(outside)),
-            // The gap is at least as wide as this ball, so both are exact.
+            // The gap is exactly zero, and its radius is at least that of this ball, so this ball is exact.
             Ordering::Equal => Ok(Magnitude::ZERO),
             Ordering::Greater => Ok(self.radius * (Magnitude::ONE / gap.lower()?).sqrt()),
         }

@@ -2,14 +2,12 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::path::Path;
 
 use rug::Integer;
 use spinney_core::source::{Source, SourceError};
 
 use super::angle::Angles;
 use super::gate::{Gate, Matrix};
-use super::qasm;
 
 /// A quantum circuit, with its angles kept exact: `0.1` is one tenth and `pi/4` a quarter of π.
 ///
@@ -50,7 +48,8 @@ pub(crate) enum Instruction {
     Gate(Gate),
     /// Exchanges two different qubits.
     Swap(u32, u32),
-    /// Even among final measurements a qubit may be read twice, and a bit written twice: the last write wins.
+    /// Measures `qubit` into `bit`. Even among final measurements a qubit may be read twice, and a bit
+    /// written twice: the last write wins.
     Measure {
         qubit: u32,
         bit: u32,
@@ -81,22 +80,6 @@ impl Location {
 }
 
 impl Circuit {
-    /// Reads OpenQASM 2 or 3 text. `qelib1.inc` and `stdgates.inc` are built in, and other includes are read
-    /// from the current directory.
-    pub fn from_qasm(text: &str) -> Result<Self, SourceError> {
-        Self::from_source(&Source::from_text("<text>", text))
-    }
-
-    /// Reads OpenQASM 2 or 3. Includes are relative to the source's file, or else to the current directory.
-    pub fn from_source(source: &Source) -> Result<Self, SourceError> {
-        qasm::read(source)
-    }
-
-    /// Reads an OpenQASM 2 or 3 file. Includes are relative to the file that names them.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self, SourceError> {
-        Self::from_source(&Source::open(path)?)
-    }
-
     /// The number of qubits, at least 1.
     pub fn qubits(&self) -> u32 {
         self.qubits

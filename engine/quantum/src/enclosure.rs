@@ -8,12 +8,13 @@ use super::angle::{Angle, AngleId, Angles, Function, Operator};
 use super::ball::{Ball, Fault};
 use super::limits;
 
-/// Bits beyond the accuracy at the first attempt: enough for angles of some thousands of turns.
+/// The first attempt uses this many bits beyond the accuracy, which is enough for angles of some thousands of
+/// turns.
 const GUARD_BITS: u32 = 19;
 /// A sine or a power costs about as much as this many operations on fractions of its length.
 const FUNCTION_COST: u64 = 16;
 
-/// The values of angles, remembered at the highest precision that each has needed.
+/// A cache of the values of angles, each at the highest precision that it has needed.
 pub(super) struct Enclosures {
     /// Results have a radius of at most 2^-`accuracy`.
     accuracy: u32,
@@ -47,7 +48,7 @@ impl Enclosures {
         if self.effort > self.effort_limit { Err(Fault::TooMuchArithmetic) } else { Ok(()) }
     }
 
-    /// About the memory in use.
+    /// An estimate of the memory that the cache holds.
     pub fn bytes(&self) -> usize {
         self.bytes
     }
@@ -70,7 +71,8 @@ impl Enclosures {
         &self.known[&id].1
     }
 
-    /// Uses a stack of its own, because a long sum is as deep as it is long.
+    /// Encloses `root` and its operands at `precision`. It uses an explicit stack, because the expression
+    /// tree of a long sum is as deep as the sum is long.
     fn evaluate(&mut self, angles: &Angles, root: AngleId, precision: u32) -> Result<(), Fault> {
         let mut pending = smallvec::SmallVec::<[AngleId; 8]>::from_slice(&[root]);
         while let Some(&id) = pending.last() {

@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::angle::{AngleBuilder, AngleId, Function};
+use super::angle::builder::AngleBuilder;
+use super::angle::{AngleId, Function};
 use super::ball::Fault;
 
 /// A 2×2 unitary on `target`, applied where each control qubit has the given value.

@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::angle::{AngleBuilder, AngleId, Function};
+use super::angle::builder::AngleBuilder;
+use super::angle::{AngleId, Function};
 use super::ball::Fault;
 use super::gate::Matrix;
 
@@ -82,7 +83,7 @@ pub(super) fn contents(library: Library) -> impl Iterator<Item = (&'static str, 
     })
 }
 
-/// Only OpenQASM 3 has it.
+/// The gate `gphase`, which only OpenQASM 3 has.
 pub(super) static GLOBAL_PHASE: LibraryGate =
     LibraryGate { name: "gphase", origin: Origin::Language, qubits: 0, kind: Kind::GlobalPhase };
 

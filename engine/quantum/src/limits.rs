@@ -4,14 +4,15 @@ pub(super) const QUBITS: u32 = 65_536;
 pub(super) const CLASSICAL_BITS: u32 = 1_048_576;
 /// Instructions once definitions and whole-register operands are expanded.
 pub(super) const INSTRUCTIONS: u64 = 20_000_000;
-/// Calls, operands and arithmetic operations met while expanding. Gates can take any amount of these and
-/// still expand to nothing.
+/// Calls, operands and arithmetic operations met while expanding. These need their own limit, because a gate
+/// can take any number of them and still expand to no instruction.
 pub(super) const EXPANSION_STEPS: u64 = 200_000_000;
 /// Brackets, signs and powers inside one another. The expression parser recurses this deep.
 pub(super) const NESTING: u32 = 200;
 /// `if` statements inside one another, `else if` included. Whatever walks instructions recurses this deep.
 pub(super) const BRANCH_DEPTH: u32 = 64;
-/// The expansion steps that a control from a modifier counts as, on each gate. It is kept in memory.
+/// The expansion steps charged for each control that a modifier adds to a gate. They are charged because
+/// every gate stores its own copy of its controls.
 pub(super) const STEPS_PER_CONTROL: u64 = 4;
 pub(super) const INCLUDE_DEPTH: usize = 32;
 pub(super) const INCLUDES: usize = 1_024;

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use rug::Integer;
 
-use super::Result;
+use super::error::Result;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use super::program::{Action, Cost, Statement, Wire};
 use super::version::{self, Version};
 use crate::limits;
 
-/// Holds when `bits` equal `value`, or if `negated` when they do not.
+/// A condition that holds when `bits` equal `value`, or, if it is `negated`, when they differ.
 struct Condition {
     bits: Range<u32>,
     value: Integer,
@@ -73,7 +73,7 @@ impl<'a> Parser<'a> {
         Ok(Condition { value: self.compared_value(&bits)?, bits, negated })
     }
 
-    /// What binds tighter than a comparison. Bits on their own hold when any is set.
+    /// Reads a negation, a bracketed condition, or bits on their own, which hold when any of them is set.
     fn simple_condition(&mut self, nesting: u32) -> Result<Condition> {
         let first = self.tokens.peek();
         if nesting > limits::NESTING {

@@ -2,7 +2,7 @@
 
 use rug::Integer;
 
-use super::Result;
+use super::error::Result;
 use super::expression::{self, Formals, Step};
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
@@ -15,12 +15,12 @@ use crate::limits;
 pub(super) struct Head<'a> {
     pub name: Token<'a>,
     pub gate: Modified,
-    /// Leaves one angle for each of the gate's parameters.
+    /// Postfix steps that leave one angle on the stack for each of the gate's parameters.
     pub arguments: Vec<Step>,
 }
 
 impl<'a> Parser<'a> {
-    /// Reads on from `first`, which has been taken.
+    /// Reads a call up to its operands. `first` is its first token, which the caller has already taken.
     pub fn call_head(&mut self, first: Token<'a>, parameters: &Formals<'_>) -> Result<Head<'a>> {
         let (name, controls, power) = self.modifiers(first, parameters)?;
         let Some(&callee) = self.program.gates.get(name.text) else {
@@ -39,7 +39,7 @@ impl<'a> Parser<'a> {
                 arguments.extend([Step::Constant(factor), Step::Binary(Operator::Multiply)]);
                 (1, false)
             }
-            // The eighth power of each one with none is the identity.
+            // The eighth power of every library gate without parameters is the identity.
             (Some(power), Callee::Library(_)) if given == 0 => match u64::from(power.mod_u(8)) {
                 rest @ 0..=4 => (rest, false),
                 rest => (8 - rest, true),

@@ -1,7 +1,7 @@
 //! `gate` and `opaque` declarations.
 
-use super::Result;
 use super::call::Head;
+use super::error::Result;
 use super::expression::Formals;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;

@@ -5,9 +5,11 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 use spinney_core::source::{Source, SourceError, quoted};
 
+use super::error::Result;
+use super::expression;
 use super::program::{Action, Callee, Definition, Modified, Program, Statement};
-use super::{Result, expression};
-use crate::angle::{AngleBuilder, AngleId, Function};
+use crate::angle::builder::AngleBuilder;
+use crate::angle::{AngleId, Function};
 use crate::ball::Fault;
 use crate::circuit::{Circuit, Instruction, Location};
 use crate::gate::{Gate, Matrix, MatrixId};
@@ -56,7 +58,7 @@ struct Expander<'a> {
     angles: AngleBuilder,
     matrices: IndexMap<Matrix, Location, FxBuildHasher>,
     instructions: Vec<Instruction>,
-    /// From the modifiers of every call that is being expanded, outermost first.
+    /// The controls added by the modifiers of every call that is being expanded, outermost first.
     controls: Vec<(u32, bool)>,
     gate_count: usize,
     measured: Vec<bool>,
@@ -68,7 +70,7 @@ struct Application<'a> {
     gate: &'a Modified,
     parameters: SmallVec<[AngleId; 4]>,
     qubits: SmallVec<[u32; 6]>,
-    /// Counting the modifiers of its callers too.
+    /// Whether the gate is inverted, once the modifiers of its callers are counted too.
     inverse: bool,
 }
 
@@ -96,7 +98,8 @@ impl Expander<'_> {
         (0..statement.repetitions).try_for_each(|repetition| self.repetition(statement, repetition))
     }
 
-    /// Inlined, one variant's fields are read ahead of the loop for all variants, which valgrind reports.
+    /// This must not be inlined. The compiler would then load the fields of one `Action` variant before the
+    /// loop, whatever the variant is, and valgrind reports that as a use of uninitialised memory.
     #[inline(never)]
     fn repetition(&mut self, statement: &Statement, repetition: u32) -> Result<()> {
         let location = statement.location;
@@ -127,7 +130,8 @@ impl Expander<'_> {
         Ok(())
     }
 
-    /// Uses a stack of its own, because definitions can be nested as deep as the file is long.
+    /// Expands one call. It uses an explicit stack, because definitions can be nested as deep as the file is
+    /// long.
     fn apply(&mut self, first: Application<'_>, location: Location) -> Result<()> {
         let mut callers: Vec<Frame<'_>> = Vec::new();
         let mut next = first;
@@ -211,14 +215,16 @@ impl Expander<'_> {
                 self.instructions.push(Instruction::Swap(first, second));
                 return Ok(());
             }
-            // Three CX gates. The outer two cancel where the controls keep the middle one from acting.
+            // A swap is three CX gates. Only the middle one needs the controls, because the outer two cancel
+            // wherever it does not act.
             Lowered::Swap(first, second) => {
                 let controls = self.controls.iter().copied().chain([(first, true)]).collect();
                 self.push_gate(Matrix::X, first, smallvec![(second, true)], location);
                 self.push_gate(Matrix::X, second, controls, location);
                 (Matrix::X, first, smallvec![(second, true)])
             }
-            // The last control becomes the target, and without controls any qubit will do.
+            // A controlled global phase is a phase gate on its last control. Without controls it is a
+            // multiple of the identity, which may act on any qubit.
             Lowered::GlobalPhase(gamma) => {
                 let mut controls = SmallVec::from_slice(&self.controls);
                 let zero = self.angles.pi_times(0, 1)?;

@@ -4,10 +4,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use spinney_core::source::parse_decimal;
 
-use super::Result;
+use super::error::Result;
 use super::lexer::{Kind, Token, Tokens};
 use super::version::Version;
-use crate::angle::{AngleBuilder, AngleId, Function, Operator};
+use crate::angle::builder::AngleBuilder;
+use crate::angle::{AngleId, Function, Operator};
 use crate::ball::Fault;
 use crate::limits;
 
@@ -75,7 +76,8 @@ struct Compiler<'a, 'source> {
     depth: u32,
 }
 
-/// Each rule returns whether OpenQASM 3 gives its expression an integer type. Such a one has no parameters.
+/// Each rule returns whether OpenQASM 3 gives its expression an integer type. An integer expression never
+/// mentions a gate's parameters, so it can be evaluated at once.
 impl Compiler<'_, '_> {
     fn sum(&mut self) -> Result<bool> {
         self.chain([("+", Operator::Add), ("-", Operator::Subtract)], Self::product)
@@ -171,7 +173,7 @@ impl Compiler<'_, '_> {
         self.tokens.expect(")").map(|()| is_integer)
     }
 
-    /// At the end of an expression, names an operator that it could not use.
+    /// Fails if the expression that has just ended is followed by an operator that angles do not support.
     fn refuse_operator(&self) -> Result<()> {
         let next = self.tokens.peek();
         if self.tokens.version == Version::Two || !next.is_operator() {

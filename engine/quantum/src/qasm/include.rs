@@ -4,10 +4,11 @@ use std::path::Path;
 
 use spinney_core::source::{Source, quoted};
 
-use super::Result;
+use super::error::Result;
 use super::lexer::Kind;
-use super::parser::{self, Parser};
+use super::parser::Parser;
 use super::program::Callee;
+use super::statement;
 use super::version::{self, Version};
 use crate::library::{self, Library};
 use crate::limits;
@@ -28,7 +29,7 @@ impl Parser<'_> {
             return outcome.map_err(|cause| self.tokens.error(token, refuse(cause)));
         }
         let source = self.open(name).map_err(|cause| self.tokens.error(token, refuse(cause)))?;
-        parser::parse(&source, self.program)
+        statement::parse(&source, self.program)
     }
 
     fn include_library(&mut self, library: Library) -> std::result::Result<(), String> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use spinney_core::source::{Source, SourceError, quoted};
 
-use super::Result;
+use super::error::Result;
 use super::version::{self, Version};
 use crate::limits;
 

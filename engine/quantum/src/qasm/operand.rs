@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::Result;
+use super::error::{Result, counted};
 use super::lexer::{Kind, Token};
-use super::parser::{Parser, counted};
+use super::parser::Parser;
 use super::program::{Modified, Operand, Wire};
 
 fn nouns(wire: Wire) -> (&'static str, &'static str) {

@@ -10,7 +10,8 @@ use spinney_core::source::Source;
 
 use super::expression::Step;
 use super::version::Version;
-use crate::angle::{AngleBuilder, AngleId};
+use crate::angle::AngleId;
+use crate::angle::builder::AngleBuilder;
 use crate::circuit::Location;
 use crate::library::{GLOBAL_PHASE, LIBRARY, LibraryGate, Origin};
 use crate::limits;
@@ -82,7 +83,7 @@ pub(super) struct Definition {
 /// One gate in the body of a definition.
 pub(super) struct Call {
     pub gate: Modified,
-    /// Leaves one angle for each of the callee's parameters.
+    /// Postfix steps that leave one angle on the stack for each of the callee's parameters.
     pub arguments: Vec<Step>,
     /// Positions among the definition's own qubits.
     pub qubits: Vec<usize>,
@@ -96,7 +97,7 @@ pub(super) struct Operand {
 }
 
 impl Operand {
-    /// The wire that it stands for in the given repetition of its statement.
+    /// The qubit or bit that the operand stands for in the given repetition of its statement.
     pub fn at(self, repetition: u32) -> u32 {
         self.start + if self.register_size.is_some() { repetition } else { 0 }
     }
@@ -120,7 +121,8 @@ pub(super) enum Action {
     If { bits: Range<u32>, value: Integer, then: Vec<Statement>, otherwise: Vec<Statement> },
 }
 
-/// What expansion will produce and take. It saturates, since nested definitions grow exponentially.
+/// The instructions that expansion will produce, and the steps that it will take. The counts saturate, since
+/// nested definitions grow exponentially.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cost {
     pub instructions: u64,

@@ -1,6 +1,6 @@
 //! Declarations of qubits and bits.
 
-use super::Result;
+use super::error::Result;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use super::program::{Operand, Register, Wire};

@@ -1,11 +1,4 @@
-//! Which version of the language a file is in, and the words that tell the versions apart.
-//!
-//! Text that both versions accept means the same in both, so a wrong guess gives an error and never another
-//! circuit. That is why version 3 refuses `^` and `1/2`, which it would read differently.
-
-use spinney_core::source::Source;
-
-use super::lexer::{Kind, Tokens};
+//! The two versions of OpenQASM, and the words that tell them apart.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Version {
@@ -44,32 +37,6 @@ impl Version {
             "2" | "2.0" => Some(Self::Two),
             "3" | "3.0" | "3.1" => Some(Self::Three),
             _ => None,
-        }
-    }
-
-    /// The version in the header, or else that of the first thing that only one version has.
-    pub fn of(source: &Source) -> Self {
-        Self::first_sign(source).unwrap_or(Self::Two)
-    }
-
-    /// Text that cannot be split into tokens ends the search. The parser reports it.
-    fn first_sign(source: &Source) -> Option<Self> {
-        let mut tokens = Tokens::new(source, Self::Three).ok()?;
-        let mut previous = ";";
-        loop {
-            let token = tokens.peek();
-            let is_new_word = || KEYWORDS_OF_3.contains(&token.text) || unsupported(token.text).is_some();
-            match (previous, token.kind, token.text) {
-                (_, Kind::End, _) => return None,
-                ("OPENQASM", _, number) => return Self::from_number(number),
-                ("include", _, "\"qelib1.inc\"" | "'qelib1.inc'") => return Some(Self::Two),
-                ("include", _, "\"stdgates.inc\"" | "'stdgates.inc'") => return Some(Self::Three),
-                ("gate" | "opaque", ..) if is_new_word() => return Some(Self::Two),
-                (";" | "{" | "}", ..) if is_new_word() => return Some(Self::Three),
-                (_, Kind::Physical, _) | (_, _, "@" | "=" | "**" | "!" | "!=") => return Some(Self::Three),
-                _ => previous = token.text,
-            }
-            tokens.take().ok()?;
         }
     }
 
