@@ -14,7 +14,7 @@ use crate::{input, output};
 /// The most inner nodes and leaves that `--dot` draws. Nobody could read a larger drawing.
 const DRAWN_NODES: usize = 2000;
 
-/// What tells whether two paths lead to one place.
+/// The identity of a file, which tells whether two paths lead to the same one.
 #[derive(PartialEq)]
 enum Place {
     /// A device and an inode.

@@ -6,7 +6,7 @@ use annotate_snippets::{Level, Snippet};
 use spinney::Error;
 use spinney::source::SourceError;
 
-use crate::{output, stage};
+use crate::{diagnostics, stage};
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
@@ -20,7 +20,7 @@ pub enum Failure {
     /// No advice meets the error that was asked for. The text says what would.
     #[error("{0}")]
     Unattainable(String),
-    /// Failures to read are `SourceError`s, so this is always one to write.
+    /// A failure to write. Failures to read are `SourceError`s.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
 }
@@ -43,7 +43,7 @@ impl Failure {
             message = message.snippets(snippet(error));
         }
         if status != 0 {
-            output::diagnose(message.footers(self.help().map(|help| Level::Help.title(help))));
+            diagnostics::emit(message.footers(self.help().map(|help| Level::Help.title(help))));
         }
         status
     }

@@ -4,6 +4,7 @@
 
 mod commands;
 mod destination;
+mod diagnostics;
 mod failure;
 mod input;
 mod options;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use clap::{Args, value_parser};
 use spinney::{MAX_PRECISION, MAX_THREADS, Magnitude, Resources};
 
-use crate::{output, watch};
+use crate::{diagnostics, watch};
 
 /// A bound above this earns a warning.
 const LARGE_BOUND: f64 = 1e-6;
@@ -30,7 +30,7 @@ impl Accuracy {
     /// Warns if a result's bound is too large to be of much use, and the user did not say that it will do.
     pub fn warn_if_large(&self, bound: Magnitude) {
         if self.max_error.is_none() && bound > Magnitude::new(LARGE_BOUND) {
-            output::warn(&format!(
+            diagnostics::warn(&format!(
                 "the error bound is {bound}, above {LARGE_BOUND:e}: try a smaller --delta or a higher --precision"
             ));
         }

@@ -1,12 +1,11 @@
-//! Results go to standard output as they are found, and messages to standard error.
+//! Results go to standard output as they are found.
 //!
 //! Nothing here uses `println!`, which panics on a closed pipe or a full disk.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::io::{self, BufWriter, StdoutLock, Write};
 use std::time::Duration;
 
-use annotate_snippets::{Level, Message, Renderer};
 use serde::Serialize;
 
 use crate::failure::Result;
@@ -80,22 +79,4 @@ pub fn counted(count: u64, noun: &str) -> String {
 pub fn duration(time: Duration) -> String {
     let seconds = time.as_secs_f64();
     if seconds < 1.0 { format!("{:.2} ms", seconds * 1e3) } else { format!("{seconds:.2} s") }
-}
-
-pub fn note(text: &str) {
-    diagnose(Level::Note.title(text));
-}
-
-pub fn warn(text: &str) {
-    diagnose(Level::Warning.title(text));
-}
-
-/// Writes to standard error. If that fails, there is nowhere left to say so.
-pub fn diagnose(message: Message) {
-    let mut stream = io::stderr().lock();
-    let has_colour =
-        stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let renderer = if has_colour { Renderer::styled() } else { Renderer::plain() };
-    // Source lines come clipped already.
-    _ = writeln!(stream, "{}", renderer.term_width(usize::MAX / 2).render(message));
 }

@@ -1,4 +1,4 @@
-//! A progress bar that only long runs on a terminal get to see.
+//! A progress bar, which appears only on a terminal and only once a run has lasted a while.
 
 use std::io::{self, IsTerminal};
 use std::sync::{Arc, OnceLock};

@@ -17,12 +17,12 @@ fn lock() -> MutexGuard<'static, Option<Stage>> {
     STAGE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// `activity` follows the word "while".
+/// Starts a stage. `activity` completes the message "stopped while …".
 pub fn enter(activity: &'static str) {
     enter_counting(activity, "steps");
 }
 
-/// The same for an activity whose progress comes in `unit`, a plural.
+/// Starts a stage whose progress is counted in `unit`, which is a plural noun.
 pub fn enter_counting(activity: &'static str, unit: &'static str) {
     *lock() = Some(Stage { activity, progress: None, unit });
 }
@@ -33,7 +33,7 @@ pub fn advance(done: usize, total: usize) {
     }
 }
 
-/// `None` for a command that has no stages.
+/// The note that says where the command stopped, or `None` for a command that has no stages.
 pub fn describe() -> Option<String> {
     lock().as_ref().map(|Stage { activity, progress, unit }| match progress {
         Some((done, total)) => format!("stopped while {activity}, after {done} of {total} {unit}"),

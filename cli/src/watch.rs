@@ -1,4 +1,5 @@
-//! Ctrl-C and the deadline. The engine notices both by itself, but reading and writing may block.
+//! The watchdog threads for Ctrl-C and the deadline. The engine checks for both itself, but reading and
+//! writing may block, so a watchdog ends the process if the command does not end soon enough.
 
 use std::time::Duration;
 use std::{process, thread};
@@ -9,7 +10,7 @@ use spinney::{Cancel, Error};
 
 use crate::failure::Failure;
 
-/// How long the command has to stop in good order.
+/// How long the command has to end by itself before a watchdog ends the process.
 const GRACE: Duration = Duration::from_millis(500);
 
 /// Cancels the work on Ctrl-C. If the system grants no thread for that, Ctrl-C just ends the process.

@@ -4,6 +4,7 @@ use spinney::accuracy::{Advice, Unattainable, WorstCase};
 use spinney::{MAX_PRECISION, Magnitude};
 
 use super::product::Product;
+use crate::diagnostics;
 use crate::failure::{Failure, Result};
 use crate::options::Format;
 use crate::output::{self, fact};
@@ -26,9 +27,9 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (case, advice) = advise(&arguments.product, arguments.max_error)?;
-    // A δ that needs more bits still meets the error. Only the size of the diagrams is at stake.
+    // A δ below the rounding noise still meets the error, but diagrams may grow, so this is only a warning.
     if advice.precision > case.precision() {
-        output::warn(&needs_more_bits(&case, advice.precision));
+        diagnostics::warn(&needs_more_bits(&case, advice.precision));
     }
     let (delta, working) = (advice.delta.to_shortest_string(), advice.precision.max(case.precision()));
     if arguments.format.json {
@@ -70,7 +71,7 @@ fn advise(product: &Product, allowed: Magnitude) -> Result<(WorstCase, Advice)> 
         )));
     }
     let raised = product.worst_case_at(ample.unwrap_or(MAX_PRECISION))?;
-    output::warn(&format!("{cause}: this advice is for {} bits", raised.precision()));
+    diagnostics::warn(&format!("{cause}: this advice is for {} bits", raised.precision()));
     let advice = raised.advise(allowed).map_err(|refusal| Failure::Unattainable(refusal.to_string()))?;
     Ok((raised, advice))
 }

@@ -53,7 +53,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     })
 }
 
-/// With all 17 digits, so that rounding them upwards does not show in a shorter form made from them.
+/// Writes each share with all 17 digits, so that their upward rounding does not show when a reader shortens
+/// them.
 fn write_shares(object: &mut Object, bound: ErrorBound) -> Result<()> {
     [("rounding", bound.rounding), ("merging", bound.merging), ("total", bound.total())]
         .iter()

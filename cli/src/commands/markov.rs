@@ -11,7 +11,7 @@ use spinney::rug::Integer;
 use crate::failure::{Failure, Result};
 use crate::options::{Accuracy, Format, Limits};
 use crate::output::{self, Object, Out, counted, duration, fact};
-use crate::{input, stage};
+use crate::{diagnostics, input, stage};
 
 const DELTA_HELP: &str = "Merge values that lie within D of each other [default: 0, which is no merging]";
 const MAX_ERROR_HELP: &str = "The largest error bound to accept [default: 1e-9 or a millionth of the \
@@ -55,7 +55,7 @@ struct Run {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let resources = arguments.limits.start();
-    // A slip in the property shows before any time goes into the model.
+    // The property is parsed first, so that a mistake in it is reported before the model is built.
     let property = Property::parse(&arguments.property)?;
     stage::enter("reading the model");
     let options = arguments.model_options(&resources)?;
@@ -66,7 +66,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let model = Model::from_source(&source, &options)?;
     let building = start.elapsed();
     drop((source, options));
-    model.notes().iter().for_each(|note| output::note(note));
+    model.notes().iter().for_each(|note| diagnostics::note(note));
 
     stage::enter("checking the property");
     let start = Instant::now();

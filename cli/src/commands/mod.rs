@@ -1,4 +1,4 @@
-//! The subcommands, one to a file.
+//! The subcommands, one to a file, and the parts that two of them share: `product` and `selection`.
 
 mod advise;
 mod bound;
@@ -6,6 +6,7 @@ mod generate;
 mod inspect;
 mod markov;
 mod product;
+mod selection;
 mod simulate;
 mod study;
 

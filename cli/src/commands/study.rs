@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::{Args, value_parser};
-use journal::{Journal, Record, Status};
+use journal::{Journal, Key, Record, Status};
 use plan::{Allowance, Cell};
 use shard::Shard;
 use spinney::{MAX_PRECISION, MAX_THREADS, Magnitude, Resources};
@@ -19,7 +19,7 @@ use spinney::{MAX_PRECISION, MAX_THREADS, Magnitude, Resources};
 use crate::failure::Result;
 use crate::options::{Format, parse_seconds, parse_size};
 use crate::output::{self, counted, duration, fact};
-use crate::watch;
+use crate::{diagnostics, watch};
 
 const PAPER_DELTAS: &str = "0,1e-19,1e-18,1e-17,1e-16,1e-15,1e-14,1e-13,1e-12,1e-11,1e-10,1e-9,1e-8,1e-7,1e-6,\
                             1e-5,1e-4,1e-3";
@@ -80,7 +80,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let journal = Journal::open(&arguments.out)?;
     let saved = journal.read()?;
-    let is_due = |cell: &&Cell| saved.get(&cell.key()).is_none_or(|record| record.deserves_retry(allowance));
+    let is_due =
+        |cell: &&Cell| saved.get(&Key::of(cell)).is_none_or(|record| record.deserves_retry(allowance));
     let due: Vec<_> = shard.select(&cells).filter(is_due).collect();
     sweep::run(&due, &journal, allowance, &machine)?;
     let rows = report::publish(&arguments.out, &cells, &journal)?;
@@ -90,7 +91,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let pending = cells.len() - rows.len();
     if violations > 0 {
         let cells = counted(violations as u64, "cell");
-        output::warn(&format!("the error exceeds its bound in {cells}, which is a bug in Spinney"));
+        diagnostics::warn(&format!("the error exceeds its bound in {cells}, which is a bug in Spinney"));
     }
     if arguments.format.json {
         return output::print_json(|object| {

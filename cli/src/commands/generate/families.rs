@@ -24,7 +24,7 @@ fn bit_string(number: &Integer, bits: u32) -> String {
     (0..bits).rev().map(|bit| if number.get_bit(bit) { '1' } else { '0' }).collect()
 }
 
-/// Ends in |−⟩|hidden⟩.
+/// The Deutsch-Jozsa circuit, which ends in the state |−⟩|hidden⟩.
 pub fn deutsch_jozsa(out: &mut Out, qubits: u32, random: &mut impl Rng) -> Result<()> {
     let last = qubits - 1;
     let hidden = odd_number(last, random);

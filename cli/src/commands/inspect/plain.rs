@@ -8,7 +8,8 @@ use spinney::rug::{Complex, Float, Rational};
 use spinney::saved::{LeafType, Saved};
 use spinney::{Bounded, Error, Manager, Resources, Settings, Value};
 
-use super::{Arguments, Summary};
+use super::arguments::Arguments;
+use super::summary::Summary;
 use crate::commands::simulate::report;
 use crate::failure::{Failure, Result};
 use crate::output::{Object, Out, counted, fact};
@@ -76,6 +77,6 @@ fn inspect<V: Value>(
         let bits = if precision == 0 { "exact".into() } else { format!("{precision} bits") };
         Ok(fact(out, "precision", format_args!("{bits}, as {leaf_type}"))?)
     };
-    arguments
-        .finish(&summary, json, text, |file| diagram.snapshot()?.dot().write(file).map_err(Error::output))
+    summary
+        .publish(arguments, json, text, |file| diagram.snapshot()?.dot().write(file).map_err(Error::output))
 }

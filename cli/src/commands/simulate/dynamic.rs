@@ -5,8 +5,8 @@ use std::time::Instant;
 use spinney::Resources;
 use spinney::quantum::Circuit;
 
-use super::report::{Summary, write_counts};
-use super::{Arguments, Sample};
+use super::arguments::Arguments;
+use super::report::{Sample, Summary, write_counts};
 use crate::failure::{Failure, Result};
 use crate::output::{self, fact};
 use crate::{progress, stage};

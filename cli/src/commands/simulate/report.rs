@@ -1,15 +1,31 @@
 //! A simulation's results, for programs and for people.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::time::Duration;
 
 use spinney::quantum::{Amplitude, State};
 use spinney::{ErrorBound, Magnitude};
 
-use super::{Run, Sample};
+use crate::diagnostics;
 use crate::failure::Result;
 use crate::output::{Object, Out, counted, duration, fact};
+
+/// A finished simulation, and what was asked of it.
+pub(super) struct Run {
+    pub state: State,
+    pub summary: Summary,
+    /// `None` for the whole state vector.
+    pub selection: Option<Vec<(String, Amplitude)>>,
+    pub sample: Option<Sample>,
+}
+
+pub(super) struct Sample {
+    shots: u64,
+    seed: u64,
+    counts: BTreeMap<String, u64>,
+}
 
 /// What every simulation reports.
 pub(super) struct Summary {
@@ -47,14 +63,25 @@ impl Summary {
 }
 
 impl Sample {
-    pub(super) fn write_json(&self, object: &mut Object) -> Result<()> {
+    pub fn new(shots: u64, seed: u64, counts: BTreeMap<String, u64>) -> Self {
+        let lost = shots - counts.values().sum::<u64>();
+        if lost > 0 {
+            diagnostics::warn(&format!(
+                "every amplitude was merged into zero, so there is nothing to sample for {}",
+                counted(lost, "shot")
+            ));
+        }
+        Self { shots, seed, counts }
+    }
+
+    pub fn write_json(&self, object: &mut Object) -> Result<()> {
         object.field("seed", self.seed.to_string())?;
         object.field("counts", &self.counts)
     }
 }
 
 impl Run {
-    pub(super) fn write_json(&self, object: &mut Object) -> Result<()> {
+    pub fn write_json(&self, object: &mut Object) -> Result<()> {
         self.summary.write_json(object)?;
         object.object("amplitudes", |amplitudes| {
             for_each_amplitude(&self.state, self.selection.as_deref(), |bits, amplitude| {
@@ -65,7 +92,7 @@ impl Run {
     }
 
     /// The summary comes last, where a long table does not push it off the screen.
-    pub(super) fn write_text(&self, out: &mut Out) -> Result<()> {
+    pub fn write_text(&self, out: &mut Out) -> Result<()> {
         write_amplitudes(out, &self.state, self.selection.as_deref())?;
         if let Some(sample) = &self.sample {
             write_counts(out, sample)?;

@@ -1,6 +1,7 @@
 //! Finished cells on disk. `docs/study.md` gives the format, which every later release must read.
 //!
-//! Each run appends to a file of its own. So shards need no locks, and nothing follows a torn line.
+//! Each run appends to a file of its own. So shards need no locks, and a line that a crash left incomplete is
+//! always the last of its file.
 
 use std::collections::HashMap;
 use std::fs::{self, File, Permissions};
@@ -13,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use spinney::Magnitude;
 use tempfile::NamedTempFile;
 
-use super::plan::Allowance;
+use super::plan::{Allowance, Cell};
 
 /// New fields must be optional. This number changes only if an old field changes its meaning.
 pub const FORMAT: u32 = 1;
@@ -24,8 +25,16 @@ pub struct Key {
     pub digest: String,
     pub precision: u32,
     pub delta: String,
-    /// The `--memory` option. A cap moves the collections, and so changes the leaves there are to merge with.
+    /// The `--memory` option. A cap changes when garbage collection runs, and so which leaves exist for a new
+    /// value to merge with.
     pub memory: Option<usize>,
+}
+
+impl Key {
+    pub fn of(cell: &Cell) -> Self {
+        let (precision, delta) = (cell.precision, cell.delta.to_shortest_string());
+        Self { digest: cell.subject.digest.clone(), precision, delta, memory: cell.memory }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,6 +65,9 @@ pub struct Record {
     pub euclidean_error: Option<Figure>,
     pub reference_bound: Option<Figure>,
 }
+
+/// A finished cell with its record: one row of the table of results.
+pub type Row<'a> = (&'a Cell<'a>, Record);
 
 /// A magnitude, saved as a decimal string that reads back exactly.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -96,14 +108,14 @@ impl Record {
         figures.is_some_and(|((error, own), reference)| error.0 > own.0 + reference.0)
     }
 
-    /// The largest absolute error, or zero if the reference cannot tell it from that.
+    /// The largest absolute error, or zero if it is within the reference's own error bound.
     pub fn visible_error(&self) -> Option<Magnitude> {
         let (error, noise) = self.max_abs_error.zip(self.reference_bound)?;
         Some(if error.0 > noise.0 { error.0 } else { Magnitude::ZERO })
     }
 
-    /// Of several attempts at one cell, the greatest counts.
-    fn merit(&self) -> impl PartialOrd + use<> {
+    /// Orders the attempts at one cell. The record with the highest rank is the one that is reported.
+    fn rank(&self) -> impl PartialOrd + use<> {
         let seconds = self.allowed_seconds.unwrap_or(f64::INFINITY);
         (self.status == Status::Ok, seconds, self.allowed_bytes, self.seconds)
     }
@@ -111,7 +123,7 @@ impl Record {
 
 pub struct Journal {
     folder: PathBuf,
-    /// Made with the first record.
+    /// This run's file, which is created when the first record is appended.
     file: Mutex<Option<File>>,
 }
 
@@ -122,7 +134,7 @@ impl Journal {
         Ok(Self { folder, file: Mutex::new(None) })
     }
 
-    /// The records of all runs so far, less any line that is torn or of a later format.
+    /// The records of all runs so far. Lines that are incomplete or of a later format are skipped.
     pub fn read(&self) -> io::Result<HashMap<Key, Record>> {
         let mut records = HashMap::new();
         for entry in fs::read_dir(&self.folder).map_err(about(&self.folder))? {
@@ -133,7 +145,7 @@ impl Journal {
             let bytes = fs::read(&path).map_err(about(&path))?;
             let lines = bytes.split(|&byte| byte == b'\n').flat_map(serde_json::from_slice::<Record>);
             for record in lines.filter(|record| record.format == FORMAT) {
-                if records.get(&record.key).is_none_or(|known: &Record| known.merit() < record.merit()) {
+                if records.get(&record.key).is_none_or(|known: &Record| known.rank() < record.rank()) {
                     records.insert(record.key.clone(), record);
                 }
             }

@@ -1,4 +1,4 @@
-//! The circuits of a sweep, and its cells.
+//! The circuits of a sweep, and its cells. A cell is one circuit with one precision and one δ.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 use spinney::Magnitude;
+use spinney::accuracy::WorstCase;
 use spinney::quantum::{Circuit, Options};
 
-use super::journal::Key;
 use crate::failure::{Failure, Result};
 use crate::input;
 
@@ -17,7 +17,8 @@ pub struct Subject {
     /// The file's stem.
     pub name: String,
     pub circuit: Circuit,
-    digest: String,
+    /// The SHA-256 of the circuit's text, included files and all.
+    pub digest: String,
 }
 
 /// One simulation of the sweep.
@@ -25,7 +26,8 @@ pub struct Cell<'a> {
     pub subject: &'a Subject,
     pub precision: u32,
     pub delta: Magnitude,
-    memory: Option<usize>,
+    /// The `--memory` option.
+    pub memory: Option<usize>,
 }
 
 /// What one simulation may use.
@@ -69,7 +71,8 @@ impl Subject {
     fn read(file: &Path) -> Result<Self> {
         let circuit = Circuit::from_source(&input::read(file)?)?;
         if circuit.is_dynamic() {
-            // It has no final state, and the refusal names the line.
+            // A dynamic circuit has no final state. `simulate` refuses it at once, with an error that names
+            // the line.
             circuit.simulate(&Options::new())?;
         }
         let mut hash = Sha256::new();
@@ -92,8 +95,11 @@ impl Subject {
 }
 
 impl Cell<'_> {
-    pub fn key(&self) -> Key {
-        let (precision, delta) = (self.precision, self.delta.to_shortest_string());
-        Key { digest: self.subject.digest.clone(), precision, delta, memory: self.memory }
+    /// The paper's first-order bound on one multiplication, counted once for each gate.
+    pub fn paper_bound(&self) -> Magnitude {
+        let circuit = &self.subject.circuit;
+        let case =
+            WorstCase::new(circuit.qubits(), self.precision).expect("the circuit and precision are valid");
+        case.first_order(self.delta).total() * Magnitude::new(circuit.gate_count() as f64)
     }
 }

@@ -5,11 +5,10 @@ use std::path::Path;
 use std::{fs, io};
 
 use serde::Serialize;
-use spinney::accuracy::WorstCase;
-use spinney::{Error, Magnitude, saved};
+use spinney::{Error, saved};
 
-use super::figures;
-use super::journal::{Figure, Journal, Record, Status, about};
+use super::figures::{self, Picture};
+use super::journal::{Figure, Journal, Key, Record, Row, Status, about};
 use super::plan::Cell;
 use crate::failure::Result;
 
@@ -18,14 +17,12 @@ pub const PAGE: &str = "report.html";
 const COLUMNS: &str = "circuit,qubits,precision,delta,max_abs_error,error_bound,nodes,seconds,status,gates,\
                        euclidean_error,paper_bound,reference_bound,release\n";
 
-pub type Row<'a> = (&'a Cell<'a>, Record);
-
 /// Writes the files, and returns the cells in them.
 pub fn publish<'a>(out: &Path, cells: &'a [Cell], journal: &Journal) -> Result<Vec<Row<'a>>> {
     let mut records = journal.read()?;
     loop {
         let rows: Vec<_> =
-            cells.iter().filter_map(|cell| Some((cell, records.get(&cell.key())?.clone()))).collect();
+            cells.iter().filter_map(|cell| Some((cell, records.get(&Key::of(cell))?.clone()))).collect();
         replace(out, TABLE, &table(&rows)?)?;
         let (figures, folder) = (figures::draw(cells, &rows)?, out.join("figures"));
         fs::create_dir_all(&folder).map_err(about(&folder))?;
@@ -42,16 +39,9 @@ pub fn publish<'a>(out: &Path, cells: &'a [Cell], journal: &Journal) -> Result<V
     }
 }
 
-/// A reader finds the old file or the new one, whole.
+/// Replaces a file atomically, so that a reader sees either the old contents or the new.
 fn replace(folder: &Path, name: &str, contents: &[u8]) -> Result<()> {
     Ok(saved::replace(folder.join(name), |file| file.write_all(contents).map_err(Error::output))?)
-}
-
-/// The paper bounds one multiplication. This is that bound once for each gate.
-pub fn paper_bound(cell: &Cell) -> Magnitude {
-    let circuit = &cell.subject.circuit;
-    let case = WorstCase::new(circuit.qubits(), cell.precision).expect("the circuit and precision are valid");
-    case.first_order(cell.delta).total() * Magnitude::new(circuit.gate_count() as f64)
 }
 
 fn table(rows: &[Row]) -> io::Result<Vec<u8>> {
@@ -77,7 +67,7 @@ fn line(cell: &Cell, record: &Record) -> impl Serialize {
         record.status,
         cell.subject.circuit.gate_count(),
         text(record.euclidean_error),
-        text(Some(Figure(paper_bound(cell)))),
+        text(Some(Figure(cell.paper_bound()))),
         text(record.reference_bound),
         inert(&record.release),
     )
@@ -91,7 +81,7 @@ fn inert(text: &str) -> Cow<'_, str> {
 }
 
 /// Circuit names reach the page only inside the figures, where plotters escapes them.
-fn page(planned: usize, rows: &[Row], figures: &[figures::Picture]) -> String {
+fn page(planned: usize, rows: &[Row], figures: &[Picture]) -> String {
     let measured = rows.iter().filter(|(_, record)| record.status == Status::Ok).count();
     let (failed, pending) = (rows.len() - measured, planned - rows.len());
     let violations = rows.iter().filter(|(_, record)| record.exceeds_bound()).count();

@@ -1,4 +1,4 @@
-//! Running cells, each in a manager of its own on one thread, so that its results repeat.
+//! Runs the cells. Each has a manager of its own on one thread, so that its results are reproducible.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -8,10 +8,10 @@ use std::{ptr, thread};
 use spinney::quantum::{Circuit, Options, State, Strategy};
 use spinney::{Cancel, Error, MAX_PRECISION, Magnitude, Resources};
 
-use super::journal::{FORMAT, Figure, Journal, Record, Status};
+use super::journal::{FORMAT, Figure, Journal, Key, Record, Status};
 use super::plan::{Allowance, Cell};
 use crate::failure::Result;
-use crate::{output, progress};
+use crate::{diagnostics, progress};
 
 const REFERENCE_BITS: u32 = 128;
 /// A reference has at least this many bits more than any cell that it judges.
@@ -39,19 +39,19 @@ pub fn run(cells: &[&Cell], journal: &Journal, allowance: Allowance, machine: &R
             let reference = shared.get_or_init(|| {
                 let name = &cell.subject.name;
                 reference(&cell.subject.circuit, bits, allowance)
-                    .inspect_err(|error| output::warn(&format!("{name:?} has no reference: {error}")))
+                    .inspect_err(|error| diagnostics::warn(&format!("{name:?} has no reference: {error}")))
                     .ok()
             });
             journal.append(&run_cell(cell, reference.as_ref(), allowance, machine.cancel())?)?;
         }
         Ok(())
     };
-    let work_or_stop_all = || work().inspect_err(|_| while next().is_some() {});
+    let work_or_abort_all = || work().inspect_err(|_| while next().is_some() {});
     thread::scope(|scope| {
         // If the system grants fewer threads, the sweep only takes longer.
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work_or_stop_all).ok();
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work_or_abort_all).ok();
         let workers: Vec<_> = (1..machine.threads().min(cells.len())).map_while(spawn).collect();
-        work_or_stop_all()?;
+        work_or_abort_all()?;
         workers.into_iter().try_for_each(|worker| worker.join().expect("no cell panics"))
     })
 }
@@ -60,9 +60,9 @@ fn resources(allowance: Allowance, cancel: &Cancel) -> Resources {
     Resources::new().with_threads(1).with_memory(allowance.bytes).with_cancel(cancel.clone())
 }
 
-/// A state whose own bound is under `REFERENCE_BOUND`, with more than `bits` if it takes that.
+/// Simulates the reference state, doubling `bits` until its own error bound is under `REFERENCE_BOUND`.
 fn reference(circuit: &Circuit, mut bits: u32, allowance: Allowance) -> spinney::Result<State> {
-    with_alarm(allowance.time, |cancel| {
+    with_timer(allowance.time, |cancel| {
         loop {
             let options = Options::new().with_precision(bits).with_resources(resources(allowance, cancel));
             let state = circuit.simulate(&options)?;
@@ -74,9 +74,9 @@ fn reference(circuit: &Circuit, mut bits: u32, allowance: Allowance) -> spinney:
     })
 }
 
-/// Gives `work` a switch that is set once `time` is up. A deadline would stay with the state, which the
-/// cells read long after.
-fn with_alarm<T>(
+/// Runs `work` with a `Cancel` that a timer sets once `time` is up. A deadline in `Resources` would not do:
+/// it stays with the reference state, which the cells read long after it has passed.
+fn with_timer<T>(
     time: Option<Duration>,
     work: impl FnOnce(&Cancel) -> spinney::Result<T>,
 ) -> spinney::Result<T> {
@@ -84,13 +84,13 @@ fn with_alarm<T>(
     let Some(time) = time else { return work(cancel) };
     let result = thread::scope(|scope| {
         let (_working, ended) = mpsc::channel::<()>();
-        let alarm = move || {
+        let timer = move || {
             if ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
                 cancel.cancel();
             }
         };
         thread::Builder::new()
-            .spawn_scoped(scope, alarm)
+            .spawn_scoped(scope, timer)
             .map_err(|error| Error::Threads(error.to_string()))?;
         work(cancel)
     });
@@ -102,7 +102,7 @@ fn run_cell(cell: &Cell, reference: Option<&State>, allowance: Allowance, cancel
     let mut record = Record {
         format: FORMAT,
         release: env!("CARGO_PKG_VERSION").to_owned(),
-        key: cell.key(),
+        key: Key::of(cell),
         status: Status::Ok,
         allowed_bytes: allowance.bytes,
         allowed_seconds: allowance.time.map(|time| time.as_secs_f64()),

@@ -6,10 +6,9 @@ use std::{io, ptr};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::{Area, Drawn, Picture, decades, font, label, log10, power_of_ten, printable, render};
-use crate::commands::study::journal::{Record, Status};
+use super::canvas::{Area, Drawn, Picture, decades, font, label, log10, power_of_ten, printable, render};
+use crate::commands::study::journal::{Record, Row, Status};
 use crate::commands::study::plan::Cell;
-use crate::commands::study::report::Row;
 
 const PANEL_HEIGHT: u32 = 360;
 /// The edges of the grid within a panel.
@@ -65,7 +64,7 @@ pub fn picture(cells: &[Cell], rows: &[Row], precision: u32) -> io::Result<Pictu
     Ok(Picture { name: format!("heatmaps-{precision}"), title, caption: CAPTION, svg })
 }
 
-/// The place `steps` of `count` along the way between two edges.
+/// The coordinate that lies `steps`/`count` of the way from one edge to the other.
 fn between((from, to): (i32, i32), steps: usize, count: usize) -> i32 {
     from + (f64::from(to - from) * steps as f64 / count as f64).round() as i32
 }

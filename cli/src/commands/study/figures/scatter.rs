@@ -6,8 +6,8 @@ use std::io;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::{Area, Drawn, Picture, decades, font, label, log10, power_of_ten, printable, render};
-use crate::commands::study::report::{Row, paper_bound};
+use super::canvas::{Area, Drawn, Picture, decades, font, label, log10, power_of_ten, printable, render};
+use crate::commands::study::journal::Row;
 
 const PANEL_HEIGHT: u32 = 420;
 const LEGEND_COLUMNS: usize = 3;
@@ -26,7 +26,7 @@ const COLOURS: [RGBColor; 7] = [
 struct Panel<'a> {
     title: String,
     axes: [&'static str; 2],
-    /// Each with its family, as logarithms.
+    /// The circuit family of each point, and the logarithms of its coordinates.
     points: Vec<(&'a str, (f64, f64))>,
     has_diagonal: bool,
 }
@@ -126,7 +126,7 @@ pub fn error_against_bounds(rows: &[Row]) -> io::Result<Picture> {
         Panel::new("The paper's bound", ["gates × bound of one multiplication", "largest error"], true);
     for row @ (cell, record) in rows {
         running.add(row, record.error_bound.map(|bound| log10(bound.0)));
-        paper.add(row, Some(log10(paper_bound(cell))));
+        paper.add(row, Some(log10(cell.paper_bound())));
     }
     Ok(Picture {
         name: "error-and-bounds".to_owned(),

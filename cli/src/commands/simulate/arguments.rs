@@ -1,0 +1,138 @@
+//! The arguments of `spinney simulate`, and what follows from them.
+
+use std::hash::{BuildHasher, RandomState};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum, value_parser};
+use spinney::Resources;
+use spinney::quantum::{self, Amplitude, Options, State};
+
+use crate::commands::selection::{DEFAULT_TOP, parse_bits, select};
+use crate::failure::{Failure, Result};
+use crate::options::{Accuracy, Format, Limits};
+use crate::output::counted;
+use crate::{progress, stage};
+
+/// A state vector of this many qubits already prints as some 20 GB.
+const STATE_VECTOR_QUBITS: u32 = 28;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// An OpenQASM 2 or 3 file, or - for standard input
+    pub(super) file: PathBuf,
+
+    /// Print the amplitude of this basis state, with the highest qubit on the left; may be repeated
+    #[arg(long = "amplitude", value_name = "BITS", value_parser = parse_bits)]
+    amplitudes: Vec<String>,
+
+    /// Print the K largest amplitudes that are not zero [default: 8, if nothing else is asked for]
+    #[arg(long, value_name = "K")]
+    top: Option<usize>,
+
+    /// Print every amplitude
+    #[arg(long)]
+    pub(super) state_vector: bool,
+
+    /// Measure N times and print the counts [default: 1024 if the circuit measures midway, resets or branches]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=State::MAX_SHOTS))]
+    pub(super) shots: Option<u64>,
+
+    /// Seed for the shots [default: random]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+
+    /// Save the final state with its bound, for `spinney inspect`; - prints it in place of the report
+    #[arg(long, value_name = "FILE")]
+    pub(super) save: Option<PathBuf>,
+
+    /// Draw the final state for Graphviz; - prints the drawing in place of the report
+    #[arg(long, value_name = "FILE")]
+    pub(super) dot: Option<PathBuf>,
+
+    /// How to apply the gates
+    #[arg(long, value_enum, default_value_t = Strategy::Auto)]
+    strategy: Strategy,
+
+    #[command(flatten)]
+    pub(super) accuracy: Accuracy,
+    #[command(flatten)]
+    pub(super) limits: Limits,
+    #[command(flatten)]
+    pub(super) format: Format,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Strategy {
+    /// Reorder, fuse and rescale for speed
+    Auto,
+    /// In file order, each gate as a matrix diagram through Multiply
+    Textbook,
+}
+
+impl Arguments {
+    /// The first option given that reads the final state.
+    pub(super) fn state_option(&self) -> Option<&'static str> {
+        let options = [
+            ("--amplitude", !self.amplitudes.is_empty()),
+            ("--top", self.top.is_some_and(|count| count > 0)),
+            ("--state-vector", self.state_vector),
+            ("--save", self.save.is_some()),
+            ("--dot", self.dot.is_some()),
+        ];
+        options.into_iter().find_map(|(name, is_given)| is_given.then_some(name))
+    }
+
+    pub(super) fn seed(&self) -> u64 {
+        // The standard library seeds its hashers from the system. 32 bits are short enough to type again.
+        self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) >> 32)
+    }
+
+    /// Refuses what the circuit cannot give, before any time goes into simulating it.
+    pub(super) fn check(&self, qubits: u32) -> Result<()> {
+        if let Some(bits) = self.amplitudes.iter().find(|bits| bits.len() != qubits as usize) {
+            return Err(Failure::Usage(format!(
+                "--amplitude {bits} has {}, but the circuit has {}",
+                counted(bits.len() as u64, "bit"),
+                counted(qubits.into(), "qubit")
+            )));
+        }
+        if self.state_vector && qubits > STATE_VECTOR_QUBITS {
+            return Err(Failure::Usage(format!(
+                "the state vector of {qubits} qubits is too large to print (the limit is \
+                 {STATE_VECTOR_QUBITS}): use --top, --amplitude or --shots"
+            )));
+        }
+        Ok(())
+    }
+
+    pub(super) fn options(&self, resources: &Resources, bar: &progress::Bar) -> Options {
+        let mut options =
+            Options::new().with_resources(resources.clone()).with_strategy(match self.strategy {
+                Strategy::Auto => quantum::Strategy::Auto,
+                Strategy::Textbook => quantum::Strategy::Textbook,
+            });
+        if let Some(bits) = self.accuracy.precision {
+            options = options.with_precision(bits);
+        }
+        if let Some(delta) = self.accuracy.delta {
+            options = options.with_delta(delta);
+        }
+        if let Some(error) = self.accuracy.max_error {
+            options = options.with_max_error(error);
+        }
+        let report = bar.reporter();
+        options.with_progress(move |progress| {
+            stage::advance(progress.done, progress.total);
+            report.iter().for_each(|report| report(progress.done as u64, progress.total as u64));
+        })
+    }
+
+    pub(super) fn select(&self, state: &State) -> Result<Vec<(String, Amplitude)>> {
+        let by_default = (self.amplitudes.is_empty() && self.shots.is_none()).then_some(DEFAULT_TOP);
+        select(state, &self.amplitudes, self.top.or(by_default).unwrap_or(0))
+    }
+
+    pub(super) fn destinations(&self) -> [(&'static str, Option<&Path>); 2] {
+        [("--save", self.save.as_deref()), ("--dot", self.dot.as_deref())]
+    }
+}
