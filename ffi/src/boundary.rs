@@ -58,7 +58,7 @@ macro_rules! put {
     }};
 }
 
-/// The same for a new handle.
+/// Checks an output, and only then makes the new handle to write to it.
 macro_rules! put_new {
     ($out:ident, $value:expr) => {
         put!($out, Box::into_raw(Box::new($value.into())))
@@ -110,7 +110,8 @@ fn silence_panics() {
 pub(crate) fn guard(body: impl FnOnce() -> Result<()>) -> spinney_result {
     static SILENCE: Once = Once::new();
     SILENCE.call_once(silence_panics);
-    // This fails only in a destructor that runs after the thread's own.
+    // Touching `CACHES` registers its destructor. That fails only while the thread exits, once it has been
+    // destroyed.
     let _ = CACHES.try_with(|_| ());
     let was_in_library = IS_IN_LIBRARY.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(body));
@@ -130,7 +131,8 @@ pub(crate) fn in_callback<T>(function: impl FnOnce() -> T) -> T {
     result
 }
 
-/// A callback runs while its manager is locked, so it would wait for itself.
+/// Refuses a call from inside a callback. The callback runs while its manager is locked, so the call would
+/// deadlock.
 #[inline]
 pub(crate) fn check_outside_callback() -> Result<()> {
     if IS_IN_CALLBACK.get() {
@@ -148,7 +150,7 @@ pub(crate) unsafe fn free<T>(handle: *mut T) {
     }
 }
 
-/// Writes an output that the caller may decline.
+/// Writes an optional output, unless it is NULL.
 pub(crate) unsafe fn put_optional<T>(out: *mut T, value: impl Into<T>) {
     if !out.is_null() {
         // SAFETY: By the header's contract, an output that is not NULL can be written.
@@ -175,16 +177,16 @@ unsafe fn string<'a>(name: &str, pointer: *const c_char) -> Result<&'a CStr> {
 }
 
 pub(crate) unsafe fn text<'a>(name: &str, pointer: *const c_char) -> Result<&'a str> {
-    // SAFETY: The caller's promise is the same.
+    // SAFETY: The caller guarantees that the pointers meet the header's contract.
     unsafe { string(name, pointer) }?.to_str().map_err(|_| Failure::invalid(format!("`{name}` is not UTF-8")))
 }
 
 pub(crate) unsafe fn path<'a>(pointer: *const c_char) -> Result<&'a Path> {
-    // SAFETY: The caller's promise is the same.
+    // SAFETY: The caller guarantees that the pointers meet the header's contract.
     #[cfg(unix)]
     let path: &std::ffi::OsStr =
         std::os::unix::ffi::OsStrExt::from_bytes(unsafe { string("path", pointer) }?.to_bytes());
-    // SAFETY: The caller's promise is the same.
+    // SAFETY: The caller guarantees that the pointers meet the header's contract.
     #[cfg(not(unix))]
     let path = unsafe { text("path", pointer) }?;
     Ok(Path::new(path))
@@ -227,7 +229,7 @@ pub(crate) unsafe fn fill_text(
 ) -> Result<()> {
     let mut bytes = text.into();
     bytes.push(0);
-    // SAFETY: The caller's promise is the same.
+    // SAFETY: The caller guarantees that the pointers meet the header's contract.
     unsafe { fill(&bytes, buffer.cast(), capacity, needed) }
 }
 

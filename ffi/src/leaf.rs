@@ -5,7 +5,7 @@ use spinney::num_complex::{Complex32, Complex64};
 use spinney::rug::{Complex, Float, Rational};
 
 use crate::options::spinney_leaf_type;
-use crate::rounding::Real;
+use crate::real::Real;
 
 /// A generic type, such as `Diagram`, before it is given a leaf type.
 pub(crate) trait Family {
@@ -93,7 +93,7 @@ macro_rules! with {
     };
 }
 
-/// A further handle, which must have the leaf type that the context asks for.
+/// Reads another handle of the same call, and fails unless it has the same leaf type as the first.
 macro_rules! peer {
     ($handle:ident) => {
         get!($handle).typed()?

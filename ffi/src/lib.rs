@@ -12,6 +12,7 @@
 mod boundary;
 #[macro_use]
 mod leaf;
+mod real;
 mod rounding;
 
 // The header lists the functions in the order of these modules.

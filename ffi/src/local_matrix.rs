@@ -56,7 +56,8 @@ impl<V: Leaf> Local<V> {
         if self.moved.is_zero() {
             return Ok(product);
         }
-        // Two entries of each row and column have moved, so in every norm the matrix has by twice that.
+        // Each row and column has two rounded entries, so in every norm the matrix moves at most twice as far
+        // as one entry.
         Ok(widened(product, self.moved.times_power_of_two(1) * vector.norm(norm, variables)?))
     }
 }

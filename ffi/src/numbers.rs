@@ -51,14 +51,14 @@ impl spinney_numbers {
 
     /// Each number, rounded.
     pub(crate) unsafe fn each<V: Leaf>(self, precision: u32) -> impl Iterator<Item = Result<Nearest<V>>> {
-        // SAFETY: The caller's promise is the same.
+        // SAFETY: The caller guarantees that the pointers meet the header's contract.
         (0..self.count).map(move |index| nearest(unsafe { self.given(index) }?, precision))
     }
 
     /// All numbers, rounded, and the most that any has moved.
     pub(crate) unsafe fn all<V: Leaf>(self, precision: u32) -> Result<(Vec<V>, Magnitude)> {
         let (mut values, mut moved) = (Vec::new(), Magnitude::ZERO);
-        // SAFETY: The caller's promise is the same.
+        // SAFETY: The caller guarantees that the pointers meet the header's contract.
         for number in unsafe { self.each(precision) } {
             let Nearest { value, error, .. } = number?;
             values.push(value);
@@ -71,7 +71,7 @@ impl spinney_numbers {
         if self.count != 1 {
             return Err(Failure::invalid(format!("one number is needed, not {}", self.count)));
         }
-        // SAFETY: The caller's promise is the same.
+        // SAFETY: The caller guarantees that the pointers meet the header's contract.
         nearest(unsafe { self.given(0) }?, precision)
     }
 }

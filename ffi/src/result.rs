@@ -82,7 +82,7 @@ impl Failure {
     /// Makes this the thread's last error.
     pub(crate) fn record(self) -> spinney_result {
         let message = CString::new(self.message.replace('\0', "\u{fffd}")).ok();
-        // This fails only in a destructor that runs after the thread's own.
+        // This fails only while the thread exits, once `LAST_ERROR` has been destroyed.
         let _ = LAST_ERROR.try_with(|last| last.replace(message));
         self.code
     }

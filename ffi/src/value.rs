@@ -8,8 +8,8 @@ use crate::boundary::{fill_text, free, put_optional};
 use crate::leaf::{Any, Family, Leaf};
 use crate::numbers::spinney_numbers;
 use crate::options::{Choice, spinney_part};
+use crate::real::Real;
 use crate::result::spinney_result;
-use crate::rounding::Real;
 
 pub(crate) struct Values;
 
