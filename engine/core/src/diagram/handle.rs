@@ -39,11 +39,13 @@ pub struct Diagram<V>(Arc<Root<V>>);
 struct Root<V> {
     manager: Manager<V>,
     id: Id,
-    /// The place among the manager's roots. 0 and 1 need none.
+    /// The key of this root in the manager's root set. The leaves 0 and 1 are never collected, and have
+    /// none.
     key: Option<usize>,
-    /// All variables of the diagram are below this. It spares most checks a walk.
+    /// All variables of the diagram are below this number, so most argument checks need not walk the
+    /// diagram.
     span: u32,
-    /// Whether all leaves are known to be 0 or 1. It spares the operations on sets a pass.
+    /// Whether all leaves are known to be 0 or 1, so that operations on sets need not convert the diagram.
     is_set: AtomicBool,
 }
 
@@ -58,6 +60,17 @@ impl<V> Drop for Root<V> {
 /// A computed diagram, and a bound on its distance from the exact result for the same operands.
 ///
 /// The bound is in the norm that the operation was given, or else in [`Norm::Max`].
+///
+/// ```
+/// use spinney::{Manager, Settings};
+///
+/// let manager = Manager::<f64>::new(Settings::new())?;
+/// let (a, b) = (manager.constant(0.1)?.diagram, manager.constant(0.2)?.diagram);
+/// let sum = a.plus(&b)?;
+/// assert_eq!(sum.diagram.value(), Some(0.1 + 0.2));
+/// assert_eq!(sum.error.total().to_string(), "2.776e-17");
+/// # Ok::<(), spinney::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Bounded<V> {
@@ -68,7 +81,8 @@ pub struct Bounded<V> {
 }
 
 impl<V> Diagram<V> {
-    /// The caller must still have the tables that `id` came from.
+    /// Makes a handle that protects `id` from garbage collection. The caller must still hold the lock on
+    /// the tables under which it got `id`.
     pub(super) fn new(manager: &Manager<V>, id: Id, span: u32) -> Self {
         let key = (id != Id::ZERO && id != Id::ONE).then(|| manager.shared_tables().protect(id));
         let span = if id.is_leaf() { 0 } else { span };
@@ -125,7 +139,8 @@ impl<V: Value> Manager<V> {
         if self == diagram.manager() { Ok(()) } else { Err(Error::ForeignDiagram) }
     }
 
-    /// Runs an exact recursion whose result lies over `variables` variables.
+    /// Runs an exact recursion, and returns a handle to its result. All variables of the result must be
+    /// below `variables`.
     pub(super) fn compute_exactly(
         &self,
         tag_count: u32,
@@ -135,7 +150,8 @@ impl<V: Value> Manager<V> {
         self.run(tag_count, recursion, |id| Diagram::new(self, id, variables))
     }
 
-    /// Runs a recursion whose result lies over `variables` variables, with its running error in `norm`.
+    /// Runs a numerical recursion, and returns its result with an error bound. The recursion must measure
+    /// its error in `norm`, and all variables of the result must be below `variables`.
     pub(super) fn compute(
         &self,
         tag_count: u32,

@@ -31,7 +31,8 @@ const MAX_SELECTORS: usize = 16;
 /// ```
 #[derive(Clone, Debug)]
 pub struct LocalMatrix<V> {
-    /// The first is the target, and the selectors are in increasing order.
+    /// The variables that the matrix names. The target comes first, and the selectors are in increasing
+    /// order.
     roles: Vec<(u32, Role)>,
     blocks: Vec<[V; 4]>,
 }
@@ -69,7 +70,8 @@ impl<V: Value> LocalMatrix<V> {
         self
     }
 
-    /// The roles from the top variable down, if the matrix suits vectors over `variables` variables.
+    /// Checks that the matrix suits vectors over `variables` variables, and returns its roles sorted by
+    /// variable.
     fn checked_roles(&self, variables: u32) -> Result<Vec<(u32, Role)>> {
         let mut roles = self.roles.clone();
         roles.sort_unstable();
@@ -87,8 +89,9 @@ impl<V: Value> LocalMatrix<V> {
         Ok(roles)
     }
 
-    /// Builds the kernel's program from the bottom up. `layer` has an action for each value of the
-    /// selectors that are still above: pairs below the target, and singles from there on.
+    /// Builds the kernel's program, from the last variable up to the first. `layer` holds one action for
+    /// each assignment to the selectors that have not been reached yet. These actions are pairs until the
+    /// target is reached, and singles from then on.
     fn compile(&self, roles: &[(u32, Role)]) -> Program {
         const KEEP_BOTH: u32 = 0;
         let pairs = vec![Pair::Apart { rows: [Program::KEEP; 2], is_crossed: false }];
@@ -115,6 +118,7 @@ impl<V: Value> LocalMatrix<V> {
         Program { start: layer[0], ..program }
     }
 
+    /// Adds the pair that applies one block, and returns its index.
     fn compile_block(&self, program: &mut Program, block: usize) -> u32 {
         let entries = &self.blocks[block];
         let mut apart = |[first, second]: [usize; 2], is_crossed| {
@@ -136,8 +140,9 @@ impl<V: Value> LocalMatrix<V> {
         add(&mut program.pairs, pair)
     }
 
-    /// The matrix diagram, from the bottom up. Below the target each value of the selectors that are
-    /// still above has four diagrams, one for each entry of the block. From there on it has one.
+    /// Builds the matrix as a diagram, from the last level up to the first. For each assignment to the
+    /// selectors that have not been reached yet, `layer` holds `width` diagrams: one for each of the
+    /// block's four entries until the target is reached, and a single one from then on.
     fn build(
         &self,
         worker: &mut Worker,
@@ -191,7 +196,8 @@ fn split_singles(program: &mut Program, variable: u32, next: [u32; 2]) -> u32 {
     if next[0] == next[1] { next[0] } else { add(&mut program.singles, Single::Split { variable, next }) }
 }
 
-/// Rows that never mix stay apart, since following one diagram visits fewer nodes than two.
+/// Adds a pair that branches on `variable`. If both branches are diagonal, or both antidiagonal, each row
+/// branches by itself instead, since a recursion on one diagram visits fewer nodes than one on two.
 fn split_pairs(program: &mut Program, variable: u32, next: [u32; 2]) -> u32 {
     let pair = match next.map(|place| program.pairs[place as usize]) {
         [Pair::Apart { rows: low, is_crossed }, Pair::Apart { rows: high, is_crossed: other }]

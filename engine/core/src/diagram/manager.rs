@@ -1,4 +1,4 @@
-//! The owner of a set of tables.
+//! The manager, which owns the tables and runs operations on them.
 
 use std::fmt;
 use std::ops::Deref;
@@ -75,13 +75,15 @@ impl<V> Manager<V> {
         &self.0.tables
     }
 
-    /// Keeps collections out while ids are followed.
+    /// Locks the tables for reading, so that no garbage collection runs while the caller follows ids. It
+    /// fails inside a user's leaf function, where it could deadlock.
     pub(super) fn tables(&self) -> Result<impl Deref<Target = Tables<V>>> {
         callback::check_outside()?;
         Ok(self.shared_tables().read())
     }
 
-    /// The same for methods that cannot fail. To use them in a leaf function is a bug in the caller.
+    /// Does what [`Self::tables`] does, for methods that cannot return an error. To call those from a leaf
+    /// function is a bug in the caller, so this panics.
     pub(super) fn tables_or_panic(&self) -> impl Deref<Target = Tables<V>> {
         self.tables().unwrap_or_else(|error| panic!("{error}"))
     }
@@ -89,6 +91,14 @@ impl<V> Manager<V> {
 
 impl<V: Value> Manager<V> {
     /// A manager with small, empty tables. It starts no threads yet.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings, num_complex::Complex64, rug::Float};
+    ///
+    /// assert_eq!(Manager::<Complex64>::new(Settings::new())?.precision(), 53);
+    /// assert_eq!(Manager::<Float>::new(Settings::new().with_precision(200))?.precision(), 200);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn new(settings: Settings) -> Result<Self> {
         let precision = settings.checked_precision::<V>()?;
         let tables = Tables::new(settings.delta, precision, settings.capacity(), settings.resources.clone())?;
@@ -97,6 +107,19 @@ impl<V: Value> Manager<V> {
     }
 
     /// Frees what no handle reaches and gives spare memory back. It waits for running operations.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings};
+    ///
+    /// let manager = Manager::<f64>::new(Settings::new())?;
+    /// let vector = manager.vector(&[2.0, 3.0])?;
+    /// manager.collect();
+    /// assert_eq!(manager.statistics().nodes, 1);
+    /// drop(vector);
+    /// manager.collect();
+    /// assert_eq!(manager.statistics().nodes, 0);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn collect(&self) {
         drop(self.tables_or_panic());
         self.shared_tables().collect();
@@ -126,8 +149,9 @@ impl<V: Value> Manager<V> {
         })
     }
 
-    /// Runs a recursion that needs `tag_count` fresh cache tags, as often as it takes. `keep` gets
-    /// its result before any collection can, and must turn the ids in it into handles.
+    /// Runs a recursion that needs `tag_count` fresh cache tags, and restarts it after each pause that it
+    /// needs. `keep` gets the result while the tables are still locked, and must turn any ids in it into
+    /// handles.
     pub(super) fn run<T: Send, R>(
         &self,
         tag_count: u32,

@@ -1,4 +1,8 @@
-//! The safe face of the engine: managers, and handles to their diagrams.
+//! The public API: managers, and handles to their diagrams.
+//!
+//! The methods here check their arguments, run a recursion from `operations`, and wrap the resulting id in
+//! a handle. `manager.rs` and `handle.rs` define the two types, and each other file adds methods on one
+//! topic.
 
 #![forbid(unsafe_code)]
 

@@ -16,12 +16,13 @@ const LARGE: usize = 1 << 11;
 /// To start the pool's threads costs more, so the first operation to use them must be this large.
 const FIRST_LARGE: usize = 1 << 13;
 
-/// What a call keeps from one attempt to the next.
+/// The state that a call keeps from one attempt to the next.
 pub(crate) struct Call<'a> {
     resources: &'a Resources,
     tag_count: u32,
     /// The first fresh tag, and the number of collections before it was handed out.
     fresh_tag: Option<(u32, u64)>,
+    /// The most steps that any attempt has taken.
     steps: usize,
 }
 
@@ -65,7 +66,8 @@ impl<'a> Call<'a> {
         }
     }
 
-    /// The same tags as in the last attempt if its results are still in the cache.
+    /// The first fresh tag for the next attempt. Unless a collection has cleared the cache, it is the same
+    /// as in the last attempt, so that the results of that one are found again.
     fn fresh_tag<V: Value>(&mut self, tables: &Tables<V>) -> Result<u32, Shortage> {
         match self.fresh_tag {
             _ if self.tag_count == 0 => Ok(0),
@@ -84,7 +86,7 @@ impl<'a> Call<'a> {
         let mut fork_depth = 0;
         let large = if self.resources.pool.is_started() { LARGE } else { FIRST_LARGE };
         if threads > 1 && expected_steps >= large {
-            // Enough tasks to balance, and few enough that each has about a hundred steps or more.
+            // This makes enough tasks to balance the load, but leaves each about a hundred steps or more.
             fork_depth = (expected_steps.ilog2() - 6).min(9 + threads.ilog2());
         } else if threads > 1 && limit.0 > large {
             limit = (large, Abort::MoveToPool);

@@ -1,4 +1,4 @@
-//! One call of a recursion: where it runs, and why it may abort.
+//! One attempt at an operation: what its workers share, and the reasons for which it may abort.
 
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
@@ -8,19 +8,20 @@ use crate::error::Error;
 use crate::resources::Resources;
 use crate::tables::{Cache, Nodes, Shortage, WorkerStates};
 
-/// The result of a recursive call.
+/// The result of a recursive call, or the reason why the whole recursion unwinds.
 pub(crate) type Step<T> = std::result::Result<T, Abort>;
 
-/// Why a recursion unwinds.
+/// The reason why a recursion ends without a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Abort {
+    /// A table needs a pause, after which the operation starts again.
     Shortage(Shortage),
-    /// The operation is worth the pool.
+    /// The operation has proved large, and starts again on the thread pool.
     MoveToPool,
     Cancelled,
     TimeLimit,
     NotFinite,
-    /// The job's `failure` says why.
+    /// The operation failed with the error in [`Job::failure`].
     Failed,
 }
 
@@ -30,19 +31,22 @@ impl From<Shortage> for Abort {
     }
 }
 
-/// What the workers of one attempt share.
+/// The state that all workers of one attempt share.
 pub(super) struct Job<'a> {
     pub nodes: &'a Nodes,
     pub cache: &'a Cache,
     pub worker_states: &'a WorkerStates,
     pub resources: &'a Resources,
+    /// The first of the cache tags that belong to this call alone.
     pub fresh_tag: u32,
-    /// How many levels of forks a task makes, at first and again when it is stolen.
+    /// The number of levels at which a task forks, counted from the root or from where it was stolen. It is
+    /// zero if the job runs on its caller's thread.
     pub fork_depth: u32,
-    /// Written once in many steps.
+    /// The recursion steps so far. Workers add theirs in batches, so there is little contention.
     pub steps: AtomicUsize,
-    /// The attempt aborts for this reason after this many steps.
+    /// The number of steps after which the attempt aborts, and the reason that it then gives.
     pub limit: (usize, Abort),
+    /// The first abort of any task. The other tasks see it and unwind too.
     pub abort: OnceLock<Abort>,
     pub failure: OnceLock<Error>,
 }
@@ -59,7 +63,7 @@ impl Job<'_> {
         })
     }
 
-    /// Takes a worker's report of its steps, and tells it whether to go on.
+    /// Adds a worker's `steps` to the count, and fails if the job should abort.
     #[cold]
     pub fn poll(&self, steps: u32) -> Step<()> {
         self.check()?;

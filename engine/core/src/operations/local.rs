@@ -1,8 +1,12 @@
 //! The fused kernel: a 2×2 matrix on one variable, applied without a matrix diagram.
 //!
-//! Above the target the recursion follows one diagram. At the target it takes the two cofactors x
-//! and y, and from there on follows both, to yield a·x + b·y and c·x + d·y at once. That makes no
-//! diagrams for the four products, and each entry is merged once, not three times.
+//! The variable that the matrix acts on is the *target*. Above it the recursion follows one diagram. At the
+//! target it takes the two cofactors x and y, and from there on follows both, to yield a·x + b·y and c·x +
+//! d·y at once. That makes no diagrams for the four products, and each entry is merged once, not three
+//! times.
+//!
+//! A [`Program`] says what to do at each variable. Its actions are *singles*, which work on one diagram,
+//! and *pairs*, which work on the two cofactors together.
 
 use super::job::Step;
 use super::outcome::Outcome;
@@ -10,34 +14,30 @@ use super::worker::Worker;
 use crate::accuracy::{Norm, RunningError};
 use crate::tables::{Id, Key, Node};
 
-/// What to do to one diagram. The numbers are places in a [`Program`].
+/// An action on one diagram. `next` and `pair` are indices into the lists of a [`Program`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Single {
+    /// Leaves the diagram as it is.
     Keep,
     /// Multiplies by zero.
     Clear,
     /// Goes on with one of two singles, by the value of `variable`.
-    Split {
-        variable: u32,
-        next: [u32; 2],
-    },
-    /// Multiplies by one entry of the matrices.
+    Split { variable: u32, next: [u32; 2] },
+    /// Multiplies by a matrix entry. The entries of all blocks are numbered in a row, four to a block.
     Scale(u32),
     /// Hands the cofactors at the target to a pair.
-    Mix {
-        variable: u32,
-        pair: u32,
-    },
+    Mix { variable: u32, pair: u32 },
 }
 
-/// What to do to the two cofactors at the target.
+/// An action on the two cofactors at the target.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Pair {
-    /// A diagonal matrix, or if `is_crossed` an antidiagonal one: a single for each row.
+    /// Applies a diagonal block, or an antidiagonal one if `is_crossed`. Each result then depends on one
+    /// cofactor only, so each row is a single.
     Apart { rows: [u32; 2], is_crossed: bool },
     /// Goes on with one of two pairs, by the value of `variable`.
     Split { variable: u32, next: [u32; 2] },
-    /// Multiplies by one of the matrices.
+    /// Multiplies by the 2×2 block with this index.
     Combine(u32),
 }
 
@@ -50,7 +50,7 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    /// The place of the one [`Single::Keep`].
+    /// The index of the only [`Single::Keep`].
     pub const KEEP: u32 = 0;
 
     pub fn tag_count(&self) -> u32 {
@@ -60,9 +60,12 @@ impl Program {
 
 /// Two results, and their error as if they were the halves of one node.
 type Outcomes = ([Id; 2], RunningError);
+/// Multiplies a leaf by the matrix entry with the given index.
 type Scale<'a> = &'a (dyn Fn(&mut Worker, u32, Id) -> Step<Outcome> + Sync);
+/// Multiplies two leaves by the 2×2 block with the given index.
 type Combine<'a> = &'a (dyn Fn(&mut Worker, u32, Id, Id) -> Step<(Outcome, Outcome)> + Sync);
 
+/// A program, together with the arithmetic on leaves that it needs.
 pub(crate) struct Kernel<'a> {
     pub program: &'a Program,
     pub norm: Norm,
@@ -71,6 +74,7 @@ pub(crate) struct Kernel<'a> {
 }
 
 impl Kernel<'_> {
+    /// Applies the single with the index `place` to the diagram `x`.
     #[inline]
     pub fn single(&self, worker: &mut Worker, place: u32, x: Id) -> Step<Outcome> {
         // Terminal cases.
@@ -120,6 +124,7 @@ impl Kernel<'_> {
         })
     }
 
+    /// Applies the pair with the index `place` to the cofactors `x` and `y`.
     #[inline]
     fn pair(&self, worker: &mut Worker, place: u32, x: Id, y: Id) -> Step<Outcomes> {
         // Terminal cases.

@@ -1,8 +1,11 @@
-//! The recursions, one a file.
+//! The recursive algorithms on diagrams, one in each file, and the workers that run them.
 //!
-//! All have the same steps: terminal cases, cache lookup, recursion on the cofactors, MakeNode,
-//! cache store. They see leaves only as ids, and get the arithmetic as a function, so one copy of
-//! each serves every leaf type.
+//! All have the same steps: terminal cases, cache lookup, recursion on the cofactors, MakeNode, cache
+//! store. They see leaves only as ids, and get the arithmetic as a function, so one copy of each serves
+//! every leaf type.
+//!
+//! A [`Call`] stands for one call of an operation. Each attempt to finish it is a `Job`, and each task of a
+//! job has a [`Worker`], through which the recursion reaches the tables.
 
 #![forbid(unsafe_code)]
 

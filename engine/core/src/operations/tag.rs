@@ -1,24 +1,27 @@
-//! The cache tags of the operations that mean the same in every call.
+//! Cache tags, which tell operations apart in the operation cache, like Sylvan's operation ids.
+//!
+//! An operation whose result depends only on its key has a fixed tag, made here from its kind, a norm and a
+//! *detail*. Any other operation, such as a renaming, asks for fresh tags in each call.
 
 use crate::accuracy::Norm;
 use crate::limits::MAX_VARIABLES;
 use crate::tables::FIRST_FRESH_TAG;
 
-/// A recursion with fixed tags.
+/// An operation that has fixed tags.
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
-    // For these the detail is the operator.
+    // For these kinds the detail is the operator.
     Operator = 1,
     Function,
     Comparison,
     Connective,
     Contraction,
-    // For these the detail is the number of variables.
+    // For these kinds the detail is the number of variables.
     Multiply,
     MultiplyTransposed,
     Predecessors,
     Successors,
-    // These have no detail.
+    // For these kinds the detail is zero.
     InnerTimes,
     InnerProduct,
     Choice,

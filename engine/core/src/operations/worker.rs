@@ -10,18 +10,20 @@ use crate::tables::{Cache, Id, Key, Leaves, Node, Nodes, Shortage, WorkerState};
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
 
-/// A worker looks for a reason to abort once in this many steps.
+/// A worker checks whether to abort once in this many steps.
 const STEPS_PER_POLL: u32 = 1024;
-/// It also looks after computing a value of this many bytes, as that many of those can take seconds.
+/// A worker also checks after each value of at least this many bytes, because `STEPS_PER_POLL` steps on
+/// such values can take seconds.
 const LONG_VALUE_BYTES: usize = 512;
 /// The stack is checked once in this many levels, which use far less than `STACK_RESERVE`.
 const LEVELS_PER_CHECK: u32 = 64;
 const STACK_RESERVE: usize = 256 << 10;
 const STACK_SEGMENT: usize = 8 << 20;
 
-/// Arithmetic on two leaves.
+/// A function that computes the result for two leaves.
 pub(crate) type OnLeaves<'a> = &'a (dyn Fn(&mut Worker, Id, Id) -> Step<Outcome> + Sync);
 
+/// The context of one task, which every recursive call is given.
 pub(crate) struct Worker<'a> {
     job: &'a Job<'a>,
     nodes: &'a Nodes,
@@ -29,8 +31,9 @@ pub(crate) struct Worker<'a> {
     /// This thread's number in the pool, if the job runs there.
     thread: Option<usize>,
     state: WorkerState,
-    /// The levels of forks that this task may still make.
+    /// The number of further levels at which this task may fork.
     forks: u32,
+    /// The depth of the recursion within this task.
     depth: u32,
 }
 
@@ -48,7 +51,7 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// The first of the tags that this call asked for.
+    /// The first of the fresh cache tags that this call asked for.
     #[inline]
     pub fn fresh_tag(&self) -> u32 {
         self.job.fresh_tag
@@ -59,7 +62,8 @@ impl<'a> Worker<'a> {
         self.nodes.get(id)
     }
 
-    /// The halves of a diagram at a variable no later than its top.
+    /// The low and high cofactors of a diagram with respect to `variable`, which must not come after its
+    /// top variable.
     #[inline]
     pub fn cofactors(&self, id: Id, variable: u32) -> (Id, Id) {
         self.top(id).cofactors(id, variable)
@@ -98,13 +102,14 @@ impl<'a> Worker<'a> {
         Ok(Outcome { id, error: RunningError { rounding, merging: moved.into() } })
     }
 
-    /// The leaf for a finite value at the leaves' precision, which is not merged.
+    /// The leaf for exactly this finite value, which must have the leaves' precision. It is never merged.
     pub fn make_exact_leaf<V: Value>(&mut self, leaves: &Leaves<V>, value: V) -> Step<Id> {
         Ok(leaves
             .make_exact(&mut self.state.leaves, Rounded::exact(value).canonical(leaves.precision()).value)?)
     }
 
-    /// Looks for a reason to abort now: for work that is slow, or that takes no steps.
+    /// Fails if the operation should abort. Call it in work that is slow or that does not recurse, where
+    /// the regular check in [`Self::descend`] would come too late.
     pub fn check(&self) -> Step<()> {
         self.job.check()
     }
@@ -116,18 +121,21 @@ impl<'a> Worker<'a> {
         Abort::Failed
     }
 
+    /// Looks up a result and its running error in the operation cache.
     #[inline]
     pub fn cache_get(&self, key: Key) -> Option<Outcome> {
         self.cache.get(key).map(|(id, word)| Outcome { id, error: RunningError::from_word(word) })
     }
 
+    /// Stores a result and its running error in the operation cache, and returns them.
     #[inline]
     pub fn cache_put(&self, key: Key, outcome: Outcome) -> Outcome {
         self.cache.put(key, outcome.id, outcome.error.to_word());
         outcome
     }
 
-    /// Goes one level down: counts the step, and finds more stack if that is needed.
+    /// Makes one recursive call. It counts the step, checks now and then whether to abort, and extends the
+    /// stack if that runs low.
     #[inline(always)]
     pub fn descend<T>(&mut self, below: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         self.state.steps += 1;
@@ -144,8 +152,9 @@ impl<'a> Worker<'a> {
         result
     }
 
-    /// Goes one level down on two halves, given as `false` and `true`. They may run in parallel if
-    /// `are_both_large`, which callers deny when one half is a terminal case.
+    /// Makes the two recursive calls `half(worker, false)` and `half(worker, true)`, like Sylvan's SPAWN,
+    /// CALL and SYNC. They may run in parallel if `are_both_large`. Pass false for that when either is a
+    /// terminal case, which is not worth a task.
     #[inline(always)]
     pub fn both<T: Send>(
         &mut self,
@@ -175,7 +184,8 @@ impl<'a> Worker<'a> {
             let mut worker = Worker::new(job, if is_stolen { job.fork_depth } else { forks });
             with_stack(|| half(&mut worker, side)).map_err(|abort| *job.abort.get_or_init(|| abort))
         };
-        // Whatever this thread runs next, one of the halves or a stolen task, goes on with its state.
+        // Put the state back, so that the next task on this thread can use its claimed slots. That task may
+        // be one of the halves, or a stolen one.
         job.worker_states.put_back(self.thread, take(&mut self.state));
         let (low, high) =
             rayon::join_context(|_| task(false, false), |context| task(true, context.migrated()));

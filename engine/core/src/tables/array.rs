@@ -65,7 +65,7 @@ impl<T: Zeroable> Array<T> {
         Ok(())
     }
 
-    /// Makes every element zeroed.
+    /// Sets every element to zero.
     pub fn clear(&mut self, parallelism: Parallelism) {
         if let Some(pages) = &mut self.pages {
             parallelism

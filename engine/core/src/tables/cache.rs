@@ -42,7 +42,8 @@ fn join(high: u32, low: u32) -> u64 {
 }
 
 pub(crate) struct Cache {
-    /// A power of two of them. The ids inside are good, because a collection clears them all.
+    /// The number of entries is a power of two. The ids in them are always valid, because every garbage
+    /// collection clears the cache.
     entries: Array<[AtomicU64; 4]>,
     /// Whether the memory cap refused the last growth.
     pub(super) is_at_limit: bool,
@@ -60,7 +61,7 @@ impl Cache {
         self.entries.len()
     }
 
-    /// A diagram and its payload.
+    /// Looks up a result that is one diagram, and returns it with its payload.
     #[inline]
     pub fn get(&self, key: Key) -> Option<(Id, u64)> {
         self.get_number(key).map(|(result, payload)| (Id::from_bits(result), payload))
@@ -71,8 +72,8 @@ impl Cache {
         self.put_number(key, result.bits(), payload);
     }
 
-    /// Two diagrams and their payload. The second takes the place of the key's third operand, which
-    /// must be zero.
+    /// Looks up a result that is two diagrams, and returns them with their payload. The second diagram is
+    /// stored in the place of the key's third operand, which must be zero.
     #[inline]
     pub fn get_pair(&self, key: Key) -> Option<([Id; 2], u64)> {
         let (results, payload) = self.read(key)?;
@@ -85,7 +86,7 @@ impl Cache {
         self.write(key, join(second.bits(), first.bits()), payload);
     }
 
-    /// 96 bits that are no diagram.
+    /// Looks up a result that is not a diagram, but a number of 96 bits.
     #[inline]
     pub fn get_number(&self, key: Key) -> Option<(u32, u64)> {
         let (results, payload) = self.read(key)?;

@@ -1,4 +1,4 @@
-//! Garbage collection and growth. Nothing moves, so ids stay the same.
+//! Mark-and-sweep garbage collection, and growth. Neither moves a node or a leaf, so ids stay the same.
 
 use std::collections::VecDeque;
 
@@ -10,11 +10,11 @@ use super::table_set::{FIRST_FRESH_TAG, Tables};
 use super::worker_state::WorkerStates;
 use crate::values::Value;
 
-/// Smaller tables are maintained faster than the workers wake.
+/// A pause uses the workers from this capacity on. On smaller tables it is over before they have woken.
 const PARALLEL_CAPACITY: usize = 1 << 15;
 /// Marking goes breadth first until it has this many subdiagrams to share out.
 const FRONTIER: usize = 512;
-/// Marking looks for a reason to end early once in this many descents.
+/// Marking checks for an interrupt once in this many descents to a leaf or a marked node.
 const PATHS_PER_CHECK: u32 = 1 << 12;
 
 impl<V: Value> Tables<V> {
@@ -38,7 +38,8 @@ impl<V: Value> Tables<V> {
         });
     }
 
-    /// Makes more of what ran short, and keeps all nodes, leaves and cached results. False at the cap.
+    /// Enlarges the table that ran short, and keeps all nodes, leaves and cached results. Returns false if
+    /// growth cannot cure the shortage, as at the memory cap.
     pub(super) fn grow(&mut self, shortage: Shortage) -> bool {
         self.pause(|tables, parallelism| match shortage {
             Shortage::Nodes => {
@@ -62,6 +63,7 @@ impl<V: Value> Tables<V> {
         })
     }
 
+    /// Runs the `work` of one pause, on the workers if the tables are large.
     fn pause<R: Send>(&mut self, work: impl FnOnce(&mut Self, Parallelism) -> R + Send) -> R {
         self.pauses += 1;
         self.worker_states = WorkerStates::default();
@@ -71,7 +73,7 @@ impl<V: Value> Tables<V> {
         let mut work = Some(work);
         let mut run = |parallelism| work.take().map(|work| work(self, parallelism));
         let in_pool = capacity >= PARALLEL_CAPACITY && pool.threads() > 1;
-        // If the threads cannot start, the work is still there to be done alone.
+        // If the pool's threads cannot start, `work` has not been taken yet, and runs serially below.
         let done = in_pool.then(|| pool.run(|| run(Parallelism::Workers)).ok().flatten()).flatten();
         let done = done.or_else(|| run(Parallelism::Serial)).expect("the work ran on the pool or serially");
         heap::release_if_near_cap(&self.resources.budget, used.max(self.resources.budget.used()));
@@ -113,7 +115,7 @@ impl<V: Value> Tables<V> {
         });
     }
 
-    /// The children, if `id` is a node that was not marked before.
+    /// Marks `id`, and returns its children if it is an inner node that was not marked before.
     #[inline]
     fn mark_one(&self, id: Id) -> Option<[Id; 2]> {
         if id.is_leaf() {

@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// What one operation used.
+/// The slots that one operation took, and the recursion steps that it made.
 #[derive(Clone, Copy)]
 pub(crate) struct Demand {
     pub nodes: usize,
@@ -11,12 +11,14 @@ pub(crate) struct Demand {
     pub steps: usize,
 }
 
-/// The largest recent demands. They only guide sizes, so races on them do no harm.
+/// The largest demands of recent operations. They only guide heuristics, so a lost update does no harm.
 #[derive(Default)]
 pub(crate) struct Peaks {
     pub(super) nodes: AtomicUsize,
     pub(super) leaves: AtomicUsize,
     steps: AtomicUsize,
+    /// A peak of the steps that falls to a quarter with each operation. The others halve with each
+    /// collection.
     recent_steps: AtomicUsize,
 }
 
@@ -41,7 +43,8 @@ impl Peaks {
         self.recent_steps.load(Relaxed)
     }
 
-    /// The peaks so far, which then count for half.
+    /// Returns the peaks and halves them, so that one large operation does not keep the tables large for
+    /// ever.
     pub(super) fn decay(&mut self) -> Demand {
         let halve = |peak: &mut AtomicUsize| {
             let before = *peak.get_mut();

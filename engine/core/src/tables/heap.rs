@@ -1,14 +1,15 @@
-//! Giving the limbs of freed leaves back to the system.
+//! Returning the heap memory of collected big numbers to the operating system.
 //!
 //! glibc keeps freed memory for the thread that first asked for it. Other threads and the tables' arrays
 //! cannot use it, so near the cap it would add to the resident memory.
 
 use crate::resources::Budget;
 
-/// Less than this is not worth a system call.
+/// Fewer bytes than this are not worth a system call.
 const WORTHWHILE: usize = 8 << 20;
 
-/// Does so if `used` bytes are more than half of the cap. Further from it, reuse is worth more.
+/// Releases freed memory if the `used` bytes are more than half of the cap. With more room than that, it is
+/// faster to let the allocator reuse the memory.
 pub(super) fn release_if_near_cap(budget: &Budget, used: usize) {
     if used >= WORTHWHILE && !budget.covers(used.saturating_mul(2)) {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -2,8 +2,9 @@
 
 /// A slot of the node table or of the leaf table, told apart by the lowest bit.
 ///
-/// Only the tables make ids, and only for filled slots. An id stays good until a collection that
-/// finds it unreachable, so code may hold one only under the manager's lock or through a root.
+/// Only the tables make ids, and only for filled slots. An id stays valid until a garbage collection finds
+/// it unreachable. So code may keep one only while it holds the lock on the tables, or while a root reaches
+/// it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Id(u32);
 

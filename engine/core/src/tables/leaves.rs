@@ -1,4 +1,8 @@
-//! The leaf table: the paper's MakeLeaf, with δ-merging.
+//! The leaf table: the unique table for values, and the paper's MakeLeaf.
+//!
+//! A new value is merged into an existing leaf that lies within δ. To find such leaves, values are hashed
+//! by the cell of a [`Grid`] that holds them, their *home* cell. A value near an edge also searches the
+//! neighbouring cell.
 
 use std::mem::needs_drop;
 
@@ -14,10 +18,10 @@ use crate::values::{Cells, Grid, Scalar, Value, arithmetic};
 /// Workers report the heap memory of their new leaves in batches of this many bytes.
 const HEAP_BATCH: usize = 8 << 10;
 
-/// A rebuild fetches the bucket of the slot this far ahead.
+/// While it reinserts one slot, a rebuild prefetches the bucket of the slot this far ahead.
 const LOOK_AHEAD: u32 = 16;
 
-/// One worker's share of the leaf table.
+/// The leaf slots that one worker has claimed, and the heap memory that it has yet to report.
 #[derive(Default)]
 pub(crate) struct LeafClaim {
     slots: Claim,
@@ -27,11 +31,11 @@ pub(crate) struct LeafClaim {
 pub(crate) struct Leaves<V> {
     /// Holds finite, canonical values, each hashed by its home cell. Slots 0 and 1 hold 0 and 1.
     pub store: Store<V>,
-    /// `None` if δ is zero.
+    /// The grid that values are hashed by, or `None` if δ is zero.
     grid: Option<Grid>,
     precision: u32,
-    /// What the values own outside the table: exact after a collection, and behind by at most a
-    /// batch a worker in between.
+    /// Counts the heap memory of big numbers against the cap. It is exact after a collection, and in
+    /// between lags by at most one batch for each worker.
     pub(super) heap: Lease,
 }
 
@@ -85,10 +89,11 @@ impl<V: Value> Leaves<V> {
         self.intern(claim, value, hash)
     }
 
+    /// The existing leaf that [`Self::make`] prefers for `value`, with its distance, if any is within δ.
     #[inline]
     fn nearest(&self, value: &V, re: Cells, im: Cells, grid: &Grid) -> Option<(Id, Magnitude)> {
         let mut best: Option<(Id, Magnitude)> = None;
-        // Returns an exact match, and notes the best other one.
+        // This searches one cell. It returns an exact match, and otherwise updates `best`.
         let mut search = |re: u64, im: u64| {
             for slot in self.store.candidates(mix(re, im)) {
                 let (id, leaf) = (Id::leaf(slot), self.store.get(slot));
@@ -146,7 +151,8 @@ impl<V: Value> Leaves<V> {
 
     pub(super) fn rebuild(&mut self, threads: usize, parallelism: Parallelism, interrupt: &Interrupt) {
         self.store.rebuild(threads, parallelism, interrupt, |store, slot| {
-            // To hash a big number twice costs more than to wait for its bucket.
+            // Only machine numbers are prefetched: hashing a big number twice costs more than the cache
+            // miss.
             if let Some(later) = store.if_marked(slot + LOOK_AHEAD).filter(|_| !needs_drop::<V>()) {
                 store.prefetch(home_hash(self.grid.as_ref(), later));
             }

@@ -1,4 +1,8 @@
-//! The lock-free tables, and the pauses in which they are collected and grown.
+//! The lock-free tables of a manager: the unique table, the leaf table and the operation cache.
+//!
+//! Operations use the tables concurrently and never resize them. Garbage collection and growth happen in a
+//! *pause*, during which one caller has exclusive access and no operation runs. `shared.rs` decides when to
+//! pause, `collection.rs` does the work of a pause, and `sizing.rs` chooses the new capacities.
 
 #![allow(unsafe_code)]
 

@@ -213,7 +213,7 @@ fn loom_an_insert_racing_growth_survives() {
     check(Some(2), || {
         let manager = manager();
         let first = manager.variable(0).unwrap();
-        // Two slots cannot hold three nodes, so whichever insert comes second stops the world.
+        // Two slots cannot hold three nodes, so whichever insert comes second pauses for growth.
         let (second, third) =
             race(&manager, |manager| manager.variable(1).unwrap(), |manager| manager.variable(2).unwrap());
         assert!(manager.statistics().node_capacity > 2);

@@ -18,10 +18,11 @@ pub(crate) struct Node {
 }
 
 impl Node {
-    /// The variable of a leaf, which comes after all others.
+    /// The variable that a leaf is taken to have. It comes after all real variables.
     pub const BOTTOM: u32 = u32::MAX;
 
-    /// The halves of the diagram `id`, whose top is this node, at a variable no later than its own.
+    /// The low and high cofactors of the diagram `id`, whose top node is `self`, with respect to
+    /// `variable`. That variable must not come after the node's own.
     #[inline]
     pub fn cofactors(self, id: Id, variable: u32) -> (Id, Id) {
         if self.variable == variable { (self.low, self.high) } else { (id, id) }
@@ -38,10 +39,12 @@ pub(crate) struct Nodes {
     first_parents: FirstParents,
 }
 
-/// One more bucket for each node and each leaf, where the probe for its parents begins.
+/// An extra hash bucket for each node and each leaf. The probe for a node starts at the bucket of one of
+/// its children, and goes on to the hashed buckets only if that holds another node.
 ///
-/// Most new nodes are the first parent of a child made a moment ago. Slots are filled in order, so
-/// these buckets are in the processor's cache, and no other worker's; a hashed one would be neither.
+/// Most new nodes are the first parent of a child that the same worker made a moment ago. Slots are filled
+/// in order, so that child's bucket is likely to be in this processor's cache, where a hashed bucket would
+/// be a cache miss.
 struct FirstParents {
     of_nodes: Array<AtomicU32>,
     of_leaves: Array<AtomicU32>,
@@ -66,7 +69,7 @@ impl FirstParents {
 
 impl Nodes {
     pub const BYTES_PER_NODE: usize = Store::<Node>::BYTES_PER_SLOT + 4;
-    /// What each slot of the leaf table costs here.
+    /// The bytes that this table spends on each slot of the leaf table, for its first-parent bucket.
     pub const BYTES_PER_LEAF: usize = 4;
 
     pub(super) fn new() -> Self {
@@ -76,7 +79,7 @@ impl Nodes {
         }
     }
 
-    /// The top of a diagram. A leaf looks like a node at [`Node::BOTTOM`] that is its own child.
+    /// The top node of a diagram. A leaf looks like a node at [`Node::BOTTOM`] that is its own child.
     #[inline]
     pub fn get(&self, id: Id) -> Node {
         if id.is_leaf() {
@@ -86,7 +89,8 @@ impl Nodes {
         }
     }
 
-    /// The one diagram for "if `variable` then `high` else `low`". `None` if the table is full.
+    /// Finds or inserts the reduced diagram for "if `variable` then `high` else `low`". Returns `None` if
+    /// the table is full.
     #[inline]
     pub fn make(&self, claim: &mut Claim, variable: u32, low: Id, high: Id) -> Option<Id> {
         if low == high {
@@ -111,7 +115,7 @@ impl Nodes {
         self.first_parents.of_nodes.resize(capacity)
     }
 
-    /// Makes room for the parents of this many leaves.
+    /// Resizes the first-parent buckets to suit a leaf table of this capacity.
     pub(super) fn cover_leaves(&mut self, capacity: usize) -> io::Result<()> {
         self.first_parents.of_leaves.resize(capacity)
     }

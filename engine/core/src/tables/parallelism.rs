@@ -1,10 +1,11 @@
-//! Loops for maintenance, which run on the workers when the tables are large.
+//! The loops of garbage collection and growth, which run on the worker threads when the tables are large.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-/// Who runs a loop. `Workers` is only used from inside the manager's pool.
+/// Whether a loop runs on the current thread or on all workers. Use `Workers` only from inside the
+/// manager's pool, since rayon would otherwise start its global pool.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Parallelism {
     Serial,

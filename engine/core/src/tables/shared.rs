@@ -1,7 +1,11 @@
-//! Stopping the tables: operations share the tables, and one that runs short takes them for itself.
+//! The lock around the tables, the roots of garbage collection, and the loop that retries an operation.
 //!
-//! No operation waits half done. It is abandoned, room is made, and it starts again. So a collection
-//! needs no roots but the users' handles, and the recursions protect nothing.
+//! Running operations share the read side of the lock. A pause for collection or growth takes the write
+//! side.
+//!
+//! An operation that runs out of room does not wait half done. It aborts, its caller makes room, and it
+//! starts again. So the users' handles are the only roots, and unlike in Sylvan or CUDD the recursions need
+//! not protect their intermediate results.
 
 use std::mem::take;
 
@@ -15,7 +19,8 @@ use super::table_set::Tables;
 use crate::error::Result;
 use crate::values::Value;
 
-/// Only callers take these locks, never the pool's threads, so a pause can always use the pool.
+/// The tables of a manager and their roots. Only the threads that call into the manager take these locks.
+/// The pool's threads never do, so they are always free to help with a pause.
 pub(crate) struct SharedTables<V> {
     tables: RwLock<Tables<V>>,
     roots: Mutex<Slab<Id>>,
@@ -26,12 +31,14 @@ impl<V> SharedTables<V> {
         Self { tables: RwLock::new(tables), roots: Mutex::default() }
     }
 
-    /// Keeps collections out. The caller must not take the tables again before it drops the guard.
+    /// Gives shared access to the tables, and holds off pauses until the guard is dropped. The caller must
+    /// not lock the tables again before that, since a waiting pause would deadlock with it.
     pub fn read(&self) -> RwLockReadGuard<'_, Tables<V>> {
         self.tables.read()
     }
 
-    /// Keeps `id` alive until the key is released. The caller must still have the tables it came from.
+    /// Makes `id` a root until the returned key is passed to [`Self::unprotect`]. The caller must still
+    /// hold the lock under which it got `id`, or a collection could already have freed it.
     pub fn protect(&self, id: Id) -> usize {
         self.roots.lock().insert(id)
     }
@@ -42,11 +49,13 @@ impl<V> SharedTables<V> {
 }
 
 impl<V: Value> SharedTables<V> {
-    /// Calls `attempt` until it has enough room, or the memory cap is reached.
+    /// Runs an operation. Each time `attempt` reports a shortage, this makes room and calls it again, until
+    /// it succeeds or the memory cap is reached.
     pub fn run<T>(&self, attempt: &mut dyn FnMut(&Tables<V>) -> Result<T, Shortage>) -> Result<T> {
         let mut tables = self.read();
         let mut looks_ahead = true;
-        // Another caller's pause may be interrupted between our collection and our turn to read.
+        // Collect first if the last pause was interrupted, or if the operation is unlikely to fit. This is
+        // a loop because another caller's pause may be interrupted before we get the read lock back.
         while tables.needs_collection() || (take(&mut looks_ahead) && tables.next_operation_may_run_short()) {
             drop(tables);
             let mut paused = self.tables.write();
@@ -63,10 +72,12 @@ impl<V: Value> SharedTables<V> {
         let (pauses, cache_capacity) = (tables.pauses, tables.cache.capacity());
         drop(tables);
 
-        // From here on the tables are ours, so other callers cannot use up the room that we make.
+        // Keep the write lock until the operation is done, so that other callers cannot use up the room
+        // that we make.
         let mut tables = self.tables.write();
         if shortage == Shortage::Cache && !tables.needs_collection() {
-            // Callers that ran short together would otherwise each multiply the size.
+            // Grow the cache only if no other caller has done so meanwhile. Callers that ran short together
+            // would otherwise each multiply its size.
             if tables.cache.capacity() <= cache_capacity {
                 tables.grow(shortage);
             }
@@ -76,6 +87,8 @@ impl<V: Value> SharedTables<V> {
         self.retry_exclusively(tables, attempt)
     }
 
+    /// Retries under the write lock, and grows whichever table runs short. If the cap refuses growth, a
+    /// collection trims all tables to free memory. If it refuses again, the operation fails.
     fn retry_exclusively<T>(
         &self,
         mut tables: RwLockWriteGuard<'_, Tables<V>>,
@@ -87,7 +100,7 @@ impl<V: Value> SharedTables<V> {
                 Ok(done) => return Ok(done),
                 Err(shortage) => shortage,
             };
-            // Growth keeps the garbage and the cache, and so the work done so far.
+            // Growth keeps the dead nodes and the cache, so the next attempt finds the work done so far.
             if !tables.unless_interrupted(|tables| tables.grow(shortage))? {
                 tables.unless_interrupted(|tables| tables.collect(self.roots(), true))?;
                 if std::mem::replace(&mut has_trimmed, true) {
@@ -104,12 +117,13 @@ impl<V: Value> SharedTables<V> {
         tables.collect(self.roots(), true);
     }
 
-    /// The same, but it heeds cancellation and the deadline.
+    /// Does what [`Self::collect`] does, but ends early on cancellation or at the deadline.
     pub fn try_collect(&self) -> Result<()> {
         self.tables.write().unless_interrupted(|tables| tables.collect(self.roots(), true))
     }
 
-    /// Complete only while the world is stopped: then roots can go, but none can come.
+    /// The current roots. Call this under the write lock: handles may then still be dropped, but no new
+    /// root can appear, so the list misses nothing.
     fn roots(&self) -> Vec<Id> {
         self.roots.lock().iter().map(|(_, &id)| id).collect()
     }
@@ -123,6 +137,7 @@ impl<V> Tables<V> {
         self.interrupt.reason().cloned().map_or(Ok(done), Err)
     }
 
+    /// Whether the last pause was interrupted, so that nothing may be inserted before a full collection.
     fn needs_collection(&self) -> bool {
         self.interrupt.reason().is_some()
     }

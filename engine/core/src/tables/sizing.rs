@@ -1,4 +1,8 @@
-//! How large the tables should be, and how large the memory cap lets them be.
+//! The policy that chooses the capacities of the tables, within the memory cap.
+//!
+//! A collection leaves each table room for its live entries, plus spare slots for the largest recent
+//! operation (`wanted_capacity`). A table that an operation still fills is at least doubled. Every request
+//! is then cut down to what the cap allows (`affordable`).
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,17 +16,23 @@ use super::store::Store;
 use super::table_set::Tables;
 use crate::values::{Value, arithmetic};
 
-/// Below this capacity memory is cheap, and tables keep more of it free to collect less often.
+/// A table gets three spare slots for each used one, up to this many. Small tables cost little memory, and
+/// the extra room makes pauses rarer.
 const SMALL: usize = 1 << 18;
 /// An operation may take this many steps for each cache entry before the cache must grow.
 const STEPS_PER_ENTRY: usize = 4;
-/// The cache takes at most this fraction of the cap.
+/// The cache takes at most one part in this many of the memory cap.
 const CACHE_SHARE: usize = 8;
-/// At the cap, a table with less than this fraction free counts as full, or collection would thrash.
+/// A table counts as full if a pause leaves less than one slot in this many free. To go on with it would
+/// mean a collection after every few inserts.
 const LEAST_FREE_SHARE: usize = 16;
 
-/// The capacity for a store after a collection. `largest_other` is that of the largest other table: every
-/// collection pays for all tables, so the one that fills must not be far smaller.
+/// The capacity that `store` should have after a collection, given its `live` entries and the `demand` of
+/// the largest recent operation.
+///
+/// A collection costs time in proportion to all the tables, whichever of them filled up. So a table that
+/// was filling gets at least a quarter of `largest_other`, the size of the largest other table. Otherwise a
+/// small, busy table would cause frequent collections of the large ones.
 fn wanted_capacity<T: PartialEq + Send + Sync>(
     store: &Store<T>,
     live: usize,
@@ -34,7 +44,8 @@ fn wanted_capacity<T: PartialEq + Send + Sync>(
     (live + spare).max(if was_busy { largest_other / 4 } else { 0 })
 }
 
-/// Sizes change only when they are well off, so that they do not swing.
+/// The capacity to change to. A table grows by at least half, and without `trim` it shrinks only if it is
+/// sixteen times too large, so that its size does not swing back and forth.
 fn with_hysteresis(capacity: usize, wanted: usize, trim: bool) -> usize {
     if wanted > capacity {
         wanted.max(capacity + capacity / 2)
@@ -50,7 +61,8 @@ fn with_hysteresis(capacity: usize, wanted: usize, trim: bool) -> usize {
 impl<V: Value> Tables<V> {
     const BYTES_PER_LEAF: usize = Store::<V>::BYTES_PER_SLOT + Nodes::BYTES_PER_LEAF;
 
-    /// Whether to collect now, which is cheaper than abandoning an operation half way.
+    /// Whether a table has fewer free slots than recent operations needed, and has been used enough for a
+    /// collection to help. To collect beforehand is cheaper than to abort an operation half way.
     pub(super) fn next_operation_may_run_short(&self) -> bool {
         let is_low = |free, taken, capacity: usize, peak: &AtomicUsize| {
             free < peak.load(Relaxed) && taken > capacity / 8
@@ -60,7 +72,7 @@ impl<V: Value> Tables<V> {
             || is_low(leaves.free(), leaves.taken(), leaves.capacity(), &self.peaks.leaves)
     }
 
-    /// What the last pause left too little of.
+    /// The resource, if any, of which the last pause left too little to be worth another attempt.
     pub(super) fn nearly_full(&self) -> Option<Shortage> {
         let is_full = |kept: usize, capacity: usize| capacity - kept < capacity / LEAST_FREE_SHARE;
         let heap = self.leaves.heap.bytes();
@@ -74,12 +86,13 @@ impl<V: Value> Tables<V> {
         }
     }
 
-    /// The steps after which an operation should ask for a larger cache.
+    /// The number of steps after which an operation should abort and ask for a larger cache.
     pub fn steps_for_cache(&self) -> usize {
         if self.cache.is_at_limit { usize::MAX } else { STEPS_PER_ENTRY * self.cache.capacity() }
     }
 
-    /// Gives new tables their first size. False if the cap allows none.
+    /// Gives new tables their first capacity, which takes at most about a quarter of the free memory.
+    /// Returns false if the cap does not allow even the smallest tables.
     pub(super) fn allocate(&mut self) -> bool {
         let bytes_per_slot = Nodes::BYTES_PER_NODE + Self::BYTES_PER_LEAF + Cache::BYTES_PER_ENTRY;
         let budget = &self.resources.budget;
@@ -91,14 +104,15 @@ impl<V: Value> Tables<V> {
         self.resize_nodes(self.least_capacity);
         self.resize_leaves(self.least_capacity);
         self.resize_cache(self.least_capacity, Parallelism::Serial);
-        // A fresh page that is read before it is written, as the cache's are, would fault twice.
+        // Write to the cache's pages now. A fresh page that is first read and then written faults twice.
         self.cache.clear(Parallelism::Serial);
         self.rebuild_nodes(Parallelism::Serial);
         self.rebuild_leaves(Parallelism::Serial);
         self.nodes.store.capacity() > 0 && self.leaves.store.capacity() > 1 && self.cache.capacity() > 0
     }
 
-    /// Sizes all tables between marking and rebuilding.
+    /// Resizes all tables to suit the marked entries. A collection calls this after marking and before it
+    /// rebuilds the buckets.
     pub(super) fn resize_for_survivors(&mut self, trim: bool, parallelism: Parallelism) {
         if trim {
             self.peaks = Peaks::default();
@@ -127,12 +141,14 @@ impl<V: Value> Tables<V> {
         self.resize_leaves(for_leaves);
     }
 
+    /// Doubles the unique table, as far as the cap allows. Returns whether it gained enough to matter.
     pub(super) fn double_nodes(&mut self) -> bool {
         let before = self.nodes.store.capacity();
         self.resize_nodes(doubled(before));
         self.nodes.store.capacity() > before + before / LEAST_FREE_SHARE / 2
     }
 
+    /// Does the same as [`Self::double_nodes`] for the leaf table.
     pub(super) fn double_leaves(&mut self) -> bool {
         let before = self.leaves.store.capacity();
         self.resize_leaves(doubled(before));
@@ -157,8 +173,9 @@ impl<V: Value> Tables<V> {
         }
     }
 
-    /// Reserves the memory for growth, runs `resize`, and books what the tables then hold. If the
-    /// system refuses the memory, the capacity stays as it was, which callers see.
+    /// Reserves `added_bytes` under the cap, runs `resize`, and sets the lease to what the tables then
+    /// hold. If the cap or the system refuses the memory, the capacity stays as it was, and callers check
+    /// for that.
     fn resize_within_budget(
         &mut self,
         added_bytes: usize,
@@ -187,7 +204,7 @@ impl<V: Value> Tables<V> {
 
     fn resize_leaves(&mut self, wanted: usize) {
         let before = self.leaves.store.capacity();
-        // A slot is of no use without memory for the limbs of its value.
+        // Big numbers keep their limbs outside the table, so leave room under the cap for those as well.
         let limbs = arithmetic::small::<V>(1, self.leaves.precision()).allocated_bytes();
         let capacity =
             self.affordable(before, wanted.min(Store::<V>::MAX_CAPACITY), Self::BYTES_PER_LEAF + limbs / 2);
@@ -217,7 +234,7 @@ impl<V: Value> Tables<V> {
     }
 }
 
-/// Small tables grow faster, since each growth restarts an operation.
+/// Twice `capacity`, or up to four times for a small table, since each growth restarts an operation.
 fn doubled(capacity: usize) -> usize {
     capacity + (3 * capacity).min(SMALL).max(capacity)
 }

@@ -1,4 +1,5 @@
-//! A lock-free set of values in numbered slots: the common part of the node and leaf tables.
+//! A lock-free hash set of values in numbered slots: the common part of the unique table and the leaf
+//! table.
 //!
 //! A worker writes a value into a slot that it alone has claimed, then publishes the slot's number
 //! in an empty bucket with one compare-and-swap. Buckets are never emptied while workers run, so
@@ -17,7 +18,8 @@ use super::sync::{Array, AtomicU8, AtomicU32, AtomicUsize, UnsafeCell};
 /// Half of the buckets stay empty, so every probe sequence ends, and soon.
 const BUCKETS_PER_SLOT: usize = 2;
 const EMPTY: u32 = 0;
-/// A rebuild shares out the slots, and looks for a reason to end early, in runs of this many.
+/// A rebuild shares the slots out among the workers in runs of this many, and checks for an interrupt
+/// before each run.
 const REBUILD_RUN: usize = 1 << 13;
 
 /// The slots that one worker may fill: those in `next..end` that the last collection left free.
@@ -38,16 +40,17 @@ pub(crate) struct Store<T> {
     slots: Array<UnsafeCell<MaybeUninit<T>>>,
     /// Non-zero for the slots that were kept when the buckets were last rebuilt.
     marks: Array<AtomicU8>,
-    /// Each is empty, or a slot number plus one under `slot_mask`, with bits of the hash above it.
+    /// A bucket is `EMPTY`, or holds a slot number plus one in the bits of `slot_mask`. The bits above
+    /// those come from the value's hash, and spare most comparisons with other values.
     buckets: Array<AtomicU32>,
-    /// At most the length of the arrays, which a failed resize may leave longer.
+    /// The number of usable slots. The arrays may be longer after a failed resize.
     capacity: usize,
     slot_mask: u32,
     /// The number of slots in a claim.
     block: usize,
     /// The number of marked slots.
     kept: usize,
-    /// Written once a claim, and kept off the cache lines that every lookup reads.
+    /// These counters change with every claim, so they are kept off the cache lines that lookups read.
     claimed: CachePadded<Claimed>,
 }
 
@@ -112,7 +115,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         self.slots[slot as usize].with(|value| unsafe { (*value).assume_init_ref() })
     }
 
-    /// The buckets where a value with this hash can be, in order and without end.
+    /// The probe sequence for `hash`: linear probing that wraps around and never ends.
     #[inline]
     pub(super) fn probe(&self, hash: u64) -> impl Iterator<Item = &AtomicU32> {
         let len = self.capacity * BUCKETS_PER_SLOT;
@@ -135,7 +138,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         ((entry ^ hash as u32) & !self.slot_mask == 0).then(|| (entry & self.slot_mask) - 1)
     }
 
-    /// Every published slot with this hash, and now and then another.
+    /// Yields every published slot with this hash. It may yield others too, so callers compare the values.
     #[inline]
     pub(super) fn candidates(&self, hash: u64) -> impl Iterator<Item = u32> {
         self.probe(hash)
@@ -220,8 +223,10 @@ impl<T: PartialEq + Send + Sync> Store<T> {
     }
 }
 
-/// Maintenance. The world is stopped, and the loops of a [`Parallelism`] end in a join, so marks and
-/// buckets need no ordering. The steps are: unmark, mark what stays, sweep, resize, rebuild.
+/// Garbage collection and growth, whose steps are: unmark, mark what stays, sweep, resize, rebuild.
+///
+/// No operation runs during a pause, and each parallel loop ends in a join, so marks and buckets need no
+/// memory ordering here.
 impl<T: PartialEq + Send + Sync> Store<T> {
     #[inline]
     fn is_marked(&self, slot: u32) -> bool {
@@ -232,7 +237,8 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         self.marks.clear(parallelism);
     }
 
-    /// Whether the slot was unmarked. Racing workers may both hear yes, which only repeats work.
+    /// Marks a slot, and returns whether it was unmarked. Racing workers may both get true, which only
+    /// repeats some work.
     #[inline]
     pub(super) fn mark(&self, slot: u32) -> bool {
         let is_new = !self.is_marked(slot);
@@ -316,7 +322,9 @@ impl<T: PartialEq + Send + Sync> Store<T> {
                 if !is_interrupted {
                     place(self, slot);
                 } else if needs_drop::<T>() {
-                    // Values are dropped through their buckets. Any will do, and these come in order.
+                    // Even after an interrupt each value needs a bucket, because `sweep` and `drop` find
+                    // values there. Any bucket will do, and filling them in order is much faster than
+                    // hashing.
                     let (before, after) = self.buckets.split_at(slot as usize * BUCKETS_PER_SLOT);
                     self.place(slot, 0, after.iter().chain(before));
                 }
@@ -351,7 +359,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         probe.any(|bucket| bucket.compare_exchange(EMPTY, entry, Relaxed, Relaxed).is_ok());
     }
 
-    /// The most filled buckets in a row.
+    /// The length of the longest run of filled buckets, which bounds the length of every probe.
     #[cfg(all(test, not(loom)))]
     pub(super) fn longest_run(&self) -> usize {
         self.buckets.split(|bucket| bucket.load(Relaxed) == EMPTY).map(<[_]>::len).max().unwrap_or(0)

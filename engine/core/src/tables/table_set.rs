@@ -16,25 +16,30 @@ use crate::error::Result;
 use crate::resources::{Lease, Resources};
 use crate::values::Value;
 
-/// Cache tags below this name a fixed operation. The rest are handed out for one call each.
+/// A tag names the operation in a cache key. Tags below this one belong to operations that mean the same in
+/// every call. The others are *fresh* tags, each of which is given to a single call.
 pub(crate) const FIRST_FRESH_TAG: u32 = 1 << 28;
 
-/// Everything that workers share. `&Tables` is the right to run, and `&mut Tables` a stopped world.
+/// The tables that all workers of a manager share. Operations run on `&Tables`, and a pause needs `&mut
+/// Tables`, so the borrow checker keeps the two apart.
 pub(crate) struct Tables<V> {
+    /// The unique table of inner nodes.
     pub nodes: Nodes,
     pub leaves: Leaves<V>,
     pub cache: Cache,
     pub worker_states: WorkerStates,
     pub peaks: Peaks,
     pub(super) resources: Resources,
-    /// The memory of the arrays.
+    /// Counts the memory of the tables' arrays against the cap.
     pub(super) lease: Lease,
-    /// No table shrinks below this.
+    /// No table shrinks below this capacity.
     pub(super) least_capacity: usize,
     pub(super) collections: u64,
-    /// Counts collections and growth.
+    /// The number of pauses so far, for collection or for growth.
     pub(super) pauses: u64,
+    /// Records whether the latest pause was interrupted.
     pub(super) interrupt: Interrupt,
+    /// The next fresh tag. It has 64 bits so that requests past the last tag cannot wrap around.
     pub(super) next_tag: AtomicU64,
 }
 
@@ -65,7 +70,7 @@ impl<V: Value> Tables<V> {
         self.collections
     }
 
-    /// The first of `count` tags that nothing in the cache has.
+    /// Reserves `count` consecutive tags that no cache entry has, and returns the first.
     pub fn fresh_tags(&self, count: u32) -> Result<u32, Shortage> {
         let first = self.next_tag.fetch_add(count.into(), Relaxed);
         u32::try_from(first + u64::from(count)).map(|end| end - count).map_err(|_| Shortage::Tags)

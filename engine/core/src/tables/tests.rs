@@ -1,4 +1,4 @@
-//! The five guarantees of `make_leaf`, and how pauses size the tables. `models` has the races.
+//! Tests of how the leaf table merges and hashes values, and of pauses. `models.rs` tests the races.
 
 use std::sync::Barrier;
 use std::thread;
@@ -115,7 +115,7 @@ fn scatter<V: Value>(delta: f64, centre: f64) {
 }
 
 #[test]
-fn guarantees_1_2_and_4_hold_against_an_exact_search() {
+fn merging_agrees_with_an_exact_search_of_all_leaves() {
     fn test<V: Value>() {
         for (delta, centre) in [
             (DELTA, 0.0),
@@ -137,7 +137,7 @@ fn guarantees_1_2_and_4_hold_against_an_exact_search() {
 }
 
 #[test]
-fn guarantee_1_delta_itself_is_within_reach_and_no_more() {
+fn values_merge_at_exactly_delta_and_no_further() {
     fn test<V: Value>() {
         let mut table = Table::<V>::new(DELTA);
         let first = table.make(0.5, 0.0);
@@ -148,7 +148,7 @@ fn guarantee_1_delta_itself_is_within_reach_and_no_more() {
 }
 
 #[test]
-fn guarantee_1_reach_is_by_modulus_not_by_parts() {
+fn complex_values_merge_by_modulus_not_by_parts() {
     fn test<V: Value>() {
         let mut table = Table::<V>::new(5.0 * DELTA);
         let first = table.make(0.5, 0.5);
@@ -159,7 +159,7 @@ fn guarantee_1_reach_is_by_modulus_not_by_parts() {
 }
 
 #[test]
-fn guarantee_2_a_leaf_is_found_across_an_edge() {
+fn a_leaf_is_found_across_a_cell_edge() {
     fn test<V: Value>() {
         for edge in [EDGE, -EDGE, 8.0 * DELTA] {
             for (stored, sought) in
@@ -174,7 +174,7 @@ fn guarantee_2_a_leaf_is_found_across_an_edge() {
 }
 
 #[test]
-fn guarantee_2_a_leaf_is_found_across_a_corner() {
+fn a_leaf_is_found_across_a_cell_corner() {
     fn test<V: Value>() {
         let around = [(-1.0, -1.0), (-1.0, 1.0), (1.0, -1.0), (1.0, 1.0)]
             .map(|(re, im): (f64, f64)| (EDGE + re * DELTA / 4.0, -EDGE + im * DELTA / 4.0));
@@ -188,7 +188,7 @@ fn guarantee_2_a_leaf_is_found_across_a_corner() {
 }
 
 #[test]
-fn guarantee_3_no_value_is_stored_twice_by_racing_threads() {
+fn no_value_is_stored_twice_by_racing_threads() {
     fn test<V: Value>() {
         for delta in [0.0, DELTA] {
             let (tables, start) = (tables::<V>(delta, 1 << 14), Barrier::new(4));
@@ -207,7 +207,7 @@ fn guarantee_3_no_value_is_stored_twice_by_racing_threads() {
 }
 
 #[test]
-fn guarantee_4_zero_and_one_always_exist_and_minus_zero_is_zero() {
+fn zero_and_one_always_exist_and_minus_zero_is_zero() {
     fn test<V: Value>() {
         for delta in [0.0, DELTA, 4.0] {
             let mut table = Table::<V>::new(delta);
@@ -220,7 +220,7 @@ fn guarantee_4_zero_and_one_always_exist_and_minus_zero_is_zero() {
 }
 
 #[test]
-fn guarantee_4_near_zero_an_exact_match_wins_and_then_zero() {
+fn near_zero_an_exact_match_wins_and_then_zero() {
     fn test<V: Value>() {
         let mut table = Table::<V>::new(DELTA);
         assert_ne!(table.make(1.25 * DELTA, 0.0), Id::ZERO);
@@ -231,7 +231,7 @@ fn guarantee_4_near_zero_an_exact_match_wins_and_then_zero() {
 }
 
 #[test]
-fn guarantee_4_of_two_matches_the_nearer_wins() {
+fn of_two_matches_the_nearer_wins() {
     fn test<V: Value>() {
         for middle in [0.5, EDGE] {
             for side in [DELTA, -DELTA] {
@@ -262,7 +262,7 @@ fn adjacent_singles(first: f32) -> impl Iterator<Item = f64> {
 }
 
 #[test]
-fn guarantee_5_values_spread_out_when_delta_is_zero() {
+fn values_spread_out_when_delta_is_zero() {
     fn test<V: Value>() {
         assert_spread_out::<V>(0.0, adjacent_singles(0.7));
         assert_spread_out::<V>(0.0, (2..2002).map(f64::from));
@@ -271,7 +271,7 @@ fn guarantee_5_values_spread_out_when_delta_is_zero() {
 }
 
 #[test]
-fn guarantee_5_values_spread_out_when_delta_is_1e_minus_19() {
+fn values_spread_out_when_delta_is_1e_minus_19() {
     fn test<V: Value>() {
         assert_spread_out::<V>(1e-19, adjacent_singles(0.7));
     }
@@ -282,7 +282,7 @@ fn guarantee_5_values_spread_out_when_delta_is_1e_minus_19() {
 }
 
 #[test]
-fn guarantee_5_values_spread_out_when_their_ratio_to_delta_overflows() {
+fn values_spread_out_when_their_ratio_to_delta_overflows() {
     fn test<V: Value>() {
         for delta in [1e-3, 1e12, 1e-300] {
             assert_spread_out::<V>(delta, adjacent_singles(1e37));

@@ -1,4 +1,8 @@
-//! Where workers leave their claims between tasks.
+//! The private state of each worker: the table slots that it has claimed, and its step count.
+//!
+//! A worker claims slots in blocks, so that most inserts touch no shared counter. Tasks are far shorter
+//! than it takes to fill a block, so the state is stored here between tasks, and the thread's next task
+//! goes on with it. A pause discards all states, because it reassigns the free slots.
 
 use std::mem::take;
 use std::sync::OnceLock;
@@ -10,25 +14,27 @@ use parking_lot::Mutex;
 use super::leaves::LeafClaim;
 use super::store::Claim;
 
-/// What one worker owns while it runs.
+/// The state that a worker has to itself while it runs a task.
 #[derive(Default)]
 pub(crate) struct WorkerState {
     pub nodes: Claim,
     pub leaves: LeafClaim,
-    /// The steps taken since the worker last looked up from its work.
+    /// The recursion steps since the worker last checked whether to abort.
     pub steps: u32,
 }
 
-/// A state for each thread of the pool, and one for each caller that is at work.
+/// The states that are not in use at the moment.
 #[derive(Default)]
 pub(crate) struct WorkerStates {
-    /// Each is touched by its own thread only, so its lock is never contended.
+    /// One state for each thread of the pool. Only that thread touches it, so its lock is never contended.
     of_pool: OnceLock<Box<[CachePadded<Mutex<WorkerState>>]>>,
+    /// The states of operations that ran on their callers' threads. Any caller may take any of them.
     of_callers: SegQueue<WorkerState>,
 }
 
 impl WorkerStates {
-    /// Takes the state of this thread of the pool, or else any that a caller left.
+    /// Takes the state of the pool's thread with this index. A caller's thread passes `None`, and gets a
+    /// state that an earlier caller put back, or a new one.
     #[inline]
     pub fn take(&self, thread: Option<usize>) -> WorkerState {
         match thread {
@@ -37,6 +43,7 @@ impl WorkerStates {
         }
     }
 
+    /// Stores a state for the next task. `thread` is the same as for [`Self::take`].
     #[inline]
     pub fn put_back(&self, thread: Option<usize>, state: WorkerState) {
         match thread {

@@ -10,9 +10,11 @@ use super::scalar::Scalar;
 use super::value::{Parts, Value};
 use crate::accuracy::{Coarse, Magnitude};
 
-/// Work whose cost grows with a value's binary exponent is quick up to this one.
+/// Some work, such as conversion to a rational, takes time that grows with a value's binary exponent. Up to
+/// this exponent it is still quick.
 pub(crate) const MODERATE_EXPONENT: u32 = 1 << 16;
 
+/// A bound on a rounding error, in the form that the scalars of `V` use.
 type Slack<V> = <<V as Parts>::Part as Scalar>::Slack;
 type Computed<V> = (<V as Parts>::Part, Slack<V>);
 
@@ -82,7 +84,7 @@ pub(crate) fn conjugate<V: Value>(value: V) -> V {
     Rounded::from_parts((re, Default::default()), im.map(|im| (im.negated(), Default::default()))).value
 }
 
-/// `divisor` is not zero.
+/// Divides a value by a real `divisor`, which must not be zero.
 #[inline]
 pub(crate) fn quotient<V: Value>(a: &V, divisor: &V::Part) -> Rounded<V> {
     Rounded::from_parts(a.re().quotient(divisor), a.im().map(|im| im.quotient(divisor)))
@@ -131,8 +133,8 @@ pub(crate) fn product<V: Value>(a: &V, b: &V) -> Rounded<V> {
     let Some((a_im, b_im)) = a.im().zip(b.im()) else {
         return Rounded::from_parts(a_re.product(b_re), None);
     };
-    // A factor on an axis costs one rounding a part, and none if it is ±1 or ±i. The cases are
-    // symmetric, so the bound does not depend on the order of the operands.
+    // A purely real or purely imaginary factor costs one rounding in each part, and none if it is ±1 or ±i.
+    // The cases are symmetric, so the bound does not depend on the order of the operands.
     let negated = |(value, slack): Computed<V>| (value.negated(), slack);
     let (re, im) = if a_im.is_zero() {
         (a_re.product(b_re), a_re.product(b_im))
@@ -178,7 +180,8 @@ pub(crate) fn within<V: Value>(a: &V, b: &V, delta: Magnitude) -> Option<Magnitu
     (borderline && is_exactly_within(a, b, delta)).then_some(delta)
 }
 
-/// Values too extreme to write out as rationals count as apart, since not merging is always safe.
+/// Decides a borderline distance in exact rationals. Values whose exponents are too large for that count as
+/// apart, since it is always safe not to merge.
 #[cold]
 fn is_exactly_within<V: Value>(a: &V, b: &V, delta: Magnitude) -> bool {
     if !(has_exponents_within(a, MODERATE_EXPONENT) && has_exponents_within(b, MODERATE_EXPONENT)) {

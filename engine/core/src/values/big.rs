@@ -13,13 +13,14 @@ use super::grid::{Cells, Grid};
 use super::scalar::Scalar;
 use crate::accuracy::{Coarse, Magnitude};
 
-/// A cell is cut into 2 to this power slices, to tell how near an edge a number is.
+/// A cell of the grid is cut into 2^`SLICE_BITS` slices, to tell how near to an edge a number is.
 const SLICE_BITS: i64 = 8;
-/// δ is less than an eighth of a cell.
+/// A number in this many slices at either end of a cell may be within δ of the next cell, because δ is less
+/// than an eighth of a cell.
 const SLICES_IN_REACH: u32 = 1 << (SLICE_BITS - 3);
 
 thread_local! {
-    /// Saves an allocation in each leaf lookup. It holds nothing between calls.
+    /// Working space that saves an allocation in each leaf lookup. Its value does not matter between calls.
     static SCRATCH: RefCell<Integer> = const { RefCell::new(Integer::new()) };
 }
 
@@ -33,8 +34,8 @@ where
     (value, slack)
 }
 
-/// Half a unit in the last place of an inexact value. `Coarse` stops far above MPFR's least
-/// exponent, so the result covers underflow too.
+/// The bound on one rounding: half a unit in the last place, or zero if the value is exact. The least
+/// positive `Coarse` is far above MPFR's least number, so the bound covers underflow too.
 fn half_unit(value: &Float, direction: Ordering) -> Coarse {
     if direction.is_eq() {
         return Coarse::ZERO;

@@ -1,8 +1,10 @@
-//! The grid that the leaf table hashes by, so that close values meet.
+//! The grid that the leaf table hashes by. Values within δ of each other lie in the same cell or in
+//! neighbouring ones, so a lookup finds every candidate for merging in a few probes.
 
 use crate::accuracy::Magnitude;
 
-/// Cells along one axis: 2^`width_log2` wide, which is more than 8δ and at most 16δ.
+/// A division of the real line into cells. Each is 2^`width_log2` wide, which is more than 8δ and at most
+/// 16δ.
 ///
 /// They are centred on the multiples of their width, so that 0, 1 and other round values lie far
 /// from an edge. Wider cells would need fewer neighbour probes but hold more values each.
@@ -12,7 +14,8 @@ pub struct Grid {
     pub(super) width_log2: i32,
     /// δ as a double, rounded upwards.
     pub(super) reach: f64,
-    /// Doubles of this size are exactly one cell apart, so adding it rounds to a cell's centre.
+    /// Consecutive doubles of this size are exactly one cell apart. So adding it to a smaller number and
+    /// subtracting it again rounds that number to the centre of its cell.
     rounder: f64,
 }
 
@@ -24,7 +27,7 @@ pub struct Cells {
 }
 
 impl Cells {
-    /// For a number that is further than δ from any other.
+    /// The cells for a number that can merge with no other, so that it needs only a `key` of its own.
     pub(crate) fn alone(key: u64) -> Self {
         Self { home: key, neighbour: None }
     }
@@ -34,7 +37,7 @@ impl Grid {
     /// A threshold must be below 2 to this power, so that no step overflows a double.
     pub(crate) const MAX_DELTA_LOG2: i64 = 900;
 
-    /// `None` if δ is zero.
+    /// The grid for the threshold δ, or `None` if δ is zero.
     pub(crate) fn new(delta: Magnitude) -> Option<Self> {
         let width_log2 = delta.parts()?.1 + 4;
         let rounder = Magnitude::power_of_two(i64::from(width_log2.max(-1070)) + 52).to_f64();

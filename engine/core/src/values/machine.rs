@@ -48,7 +48,7 @@ impl From<Roundoffs> for Coarse {
     }
 }
 
-/// The rounded sum and, exactly, what it lacks (Knuth's TwoSum).
+/// Returns the rounded sum and its exact rounding error (Knuth's TwoSum).
 #[inline]
 fn two_sum(a: f64, b: f64) -> (f64, f64) {
     let sum = a + b;
@@ -73,8 +73,8 @@ fn narrow((value, slack): (f64, Roundoffs)) -> (f32, Roundoffs) {
     (single, slack + Roundoffs::of(value - f64::from(single)))
 }
 
-/// A float that rounds to any machine number as `value` does, subnormal ones included: its last bit
-/// is set if bits were lost, so it is a tie only if `value` is one.
+/// Rounds `value` to 64 bits, and sets the last bit if any were lost. Rounding that float again, to any
+/// machine number including a subnormal one, gives the same result as rounding `value` directly.
 fn round_to_odd(value: &Rational) -> Float {
     let (mut float, direction) = Float::with_val_round(63, value, Round::Zero);
     float.set_prec(64);
@@ -86,7 +86,7 @@ fn round_to_odd(value: &Rational) -> Float {
     float
 }
 
-/// The methods that differ between the two types in name only.
+/// Defines the methods that are the same for `f32` and `f64`.
 macro_rules! shared_methods {
     ($bits:literal, $to_self:ident) => {
         type Slack = Roundoffs;

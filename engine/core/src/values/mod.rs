@@ -1,4 +1,7 @@
 //! The types that leaves hold, and their arithmetic with its rounding error.
+//!
+//! A [`Value`] is made of one or two real numbers, each a [`Scalar`]. `machine.rs`, `big.rs` and `exact.rs`
+//! implement the scalars, and `arithmetic.rs` builds real and complex arithmetic on them.
 
 pub(crate) mod arithmetic;
 mod big;

@@ -1,4 +1,4 @@
-//! What the engine needs from one real number.
+//! The operations that the engine needs from a real number type.
 
 use std::fmt::Debug;
 use std::ops::Add;
@@ -18,6 +18,7 @@ pub trait Scalar: Encoded + Clone + Debug + PartialOrd + Send + Sync + 'static {
     /// The number of mantissa bits, if the type fixes it, and 0 if the type is exact.
     const PRECISION: Option<u32>;
 
+    /// Converts a small integer, such as 0 or 1.
     fn small(value: i8, precision: u32) -> Self;
     fn from_float(value: &Float, precision: u32) -> Self;
     fn from_rational(value: &Rational, precision: u32) -> Self;
@@ -35,7 +36,7 @@ pub trait Scalar: Encoded + Clone + Debug + PartialOrd + Send + Sync + 'static {
     fn sum(&self, other: &Self) -> (Self, Self::Slack);
     fn product(&self, other: &Self) -> (Self, Self::Slack);
 
-    /// `other` is not zero.
+    /// Divides by `other`, which must not be zero.
     fn quotient(&self, other: &Self) -> (Self, Self::Slack);
 
     /// a·b + c·d, or a·b − c·d if `subtract`.
@@ -47,13 +48,14 @@ pub trait Scalar: Encoded + Clone + Debug + PartialOrd + Send + Sync + 'static {
     /// The absolute difference, rounded upwards to 53 bits.
     fn distance(&self, other: &Self) -> Magnitude;
 
-    /// A word that equal canonical values share.
+    /// A hash of the value. Equal canonical values have equal fingerprints.
     fn fingerprint(&self) -> u64;
 
     /// The cells of `grid` that can hold a number within δ of this one.
     fn cells(&self, grid: &Grid) -> Cells;
 
-    /// A quick test that says yes only if the two are further than δ apart.
+    /// A quick filter before the exact distance is computed. It returns true only if the two numbers are
+    /// more than δ apart, and may always return false.
     fn is_clearly_apart(&self, _other: &Self, _grid: &Grid) -> bool {
         false
     }

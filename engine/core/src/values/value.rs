@@ -1,4 +1,4 @@
-//! The trait of leaf values, and their view as one or two real numbers.
+//! The trait of leaf values, and the view of a value as one or two real numbers.
 
 use std::fmt::Debug;
 
@@ -75,10 +75,10 @@ pub trait Parts: Sized {
 
     fn re(&self) -> &Self::Part;
 
-    /// `None` for a real type.
+    /// The imaginary part, or `None` for a real type.
     fn im(&self) -> Option<&Self::Part>;
 
-    /// A real type does not call `im`.
+    /// Makes a value from its parts. A real type does not call `im`.
     fn from_parts(re: Self::Part, im: impl FnOnce() -> Self::Part) -> Self;
 
     fn into_parts(self) -> (Self::Part, Option<Self::Part>);
