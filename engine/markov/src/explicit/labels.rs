@@ -6,8 +6,7 @@ use indexmap::IndexMap;
 use spinney_core::Result;
 use spinney_core::source::{Source, SourceError};
 
-use super::lines::{content, fault, is_comment, lines, whole_number};
-use super::transitions::state;
+use super::lines::{content, fault, is_comment, lines, state, whole_number};
 
 /// The states of each label, in the order of declaration.
 pub(super) type Labels<'a> = IndexMap<&'a str, Vec<u32>>;
@@ -20,7 +19,7 @@ pub(super) fn beside(transitions: &Path) -> Result<Option<Source>> {
     Ok(paths.find(|path| path.exists()).map(Source::open).transpose()?)
 }
 
-/// Whether a line opens Storm's dialect. It looks like a comment, and is none.
+/// Whether a line is the `#DECLARATION` that opens Storm's dialect. It starts with `#`, but is not a comment.
 pub(super) fn is_declaration(line: &str) -> bool {
     line.split_whitespace().next().is_some_and(|word| word.eq_ignore_ascii_case("#DECLARATION"))
 }

@@ -12,21 +12,22 @@ use crate::chain::Exact;
 
 /// A row may miss 1 by one part in this many, as in PRISM.
 const TOLERANCE: u32 = 100_000;
-/// A row of unrelated fractions has a sum that grows with every term.
+/// The limit on the denominator of a row's sum, which grows with every term if the fractions are unrelated.
 const MAX_SUM_BITS: u32 = 1 << 16;
-/// The entries that are held as numbers at one time. A number takes several times the room of its text.
+/// Entries are parsed and added to the matrix in batches of this many, because a rational takes several times
+/// the memory of its text.
 const BATCH: usize = 1 << 16;
 
-/// What the initial states lead to.
-pub(super) struct Reach {
+/// The states that can be reached from the initial ones.
+pub(super) struct Reachable {
     pub states: FxHashSet<u32>,
-    /// Those with no transition, sorted.
+    /// The reachable states with no transition, sorted.
     pub deadlocks: Vec<u32>,
 }
 
-impl Reach {
-    /// A search of the list visits each transition once, where one of the diagram would go through the
-    /// matrix for each distance from the start.
+impl Reachable {
+    /// Searches the list of transitions, which visits each once. A symbolic search would traverse the matrix
+    /// once for each distance from the initial states.
     pub fn search(transitions: &Transitions, initial: &[u32], resources: &Resources) -> Result<Self> {
         let mut this = Self { states: initial.iter().copied().collect(), deadlocks: Vec::new() };
         let mut pending: Vec<_> = this.states.iter().copied().collect();
@@ -50,7 +51,7 @@ impl Reach {
 /// The matrix of the reachable states, and which of them had their row scaled. Every row is checked.
 pub(super) fn build(
     transitions: &Transitions,
-    reach: &Reach,
+    reach: &Reachable,
     manager: &Manager<Rational>,
     variables: u32,
 ) -> Result<(Exact, Vec<u32>)> {

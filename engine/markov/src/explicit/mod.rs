@@ -1,7 +1,7 @@
 //! Chains that are listed state by state, in the `.tra` and `.lab` files of PRISM and Storm.
 //!
-//! A state's number, highest bit first, is its assignment. Nothing is allocated from a size that a file
-//! only claims.
+//! A state is encoded by the bits of its number, highest first. No memory is allocated on the strength of a
+//! header alone, since a header can claim any size.
 
 mod labels;
 mod lines;
@@ -12,7 +12,7 @@ mod transitions;
 mod value;
 
 use labels::Labels;
-use matrix::Reach;
+use matrix::Reachable;
 use rug::Rational;
 use spinney_core::source::{Source, SourceError};
 use spinney_core::{Magnitude, Manager, Result};
@@ -52,7 +52,7 @@ pub(super) fn read(
     let mut notes = Vec::new();
     let initial = initial_states(&transitions, &labels, label_source.as_ref(), &mut notes)?;
 
-    let reach = Reach::search(&transitions, &initial, manager.resources())?;
+    let reach = Reachable::search(&transitions, &initial, manager.resources())?;
     let variables = transitions.states.next_power_of_two().ilog2().max(1);
     let (matrix, scaled) = matrix::build(&transitions, &reach, manager, variables)?;
     if let Some(states) = describe(&scaled) {

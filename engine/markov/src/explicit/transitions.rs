@@ -3,18 +3,17 @@
 use spinney_core::source::{Source, SourceError};
 use spinney_core::{Resources, Result};
 
-use super::lines::{content, fault, is_comment, is_digits, lines, whole_number};
+use super::labels::is_declaration;
+use super::lines::{MAX_STATES, content, fault, is_comment, is_digits, lines, state, whole_number};
 
-/// State numbers fit in 32 bits. A file with a line for each of so many states would exceed 100 GB.
-const MAX_STATES: u64 = 1 << 32;
-/// Lines between two looks at the clock.
+/// The deadline and the cancel switch are checked once in this many lines or states.
 pub(super) const CHECK_INTERVAL: usize = 1 << 12;
 
 #[derive(Clone, Copy)]
 pub(super) struct Transition<'a> {
     pub from: u32,
     pub to: u32,
-    /// Not parsed yet.
+    /// The text of the probability, which is parsed when the matrix is built.
     pub value: &'a str,
 }
 
@@ -31,17 +30,6 @@ pub(super) struct Transitions<'a> {
 /// Whether a word names a kind of model, as the first line does in Storm's dialect.
 pub(super) fn is_kind(word: &str) -> bool {
     ["dtmc", "ctmc", "mdp", "ma", "pomdp"].iter().any(|kind| word.eq_ignore_ascii_case(kind))
-}
-
-/// Reads the number of one of `states` states.
-pub(super) fn state(source: &Source, word: &str, states: u64) -> Result<u32> {
-    let message = match whole_number(word) {
-        Some(state) if state < states => return Ok(state as u32),
-        Some(MAX_STATES..) => format!("the state number is beyond the limit of {MAX_STATES} states"),
-        Some(state) => format!("there is no state {state}: the chain's states are 0 to {}", states - 1),
-        None => "expected the number of a state".into(),
-    };
-    Err(fault(source, word, message))
 }
 
 impl<'a> Transitions<'a> {
@@ -105,7 +93,7 @@ impl<'a> Transitions<'a> {
             let (to, value) = words.next().zip(words.next()).ok_or_else(|| malformed(line))?;
             self.list.push(Transition { from, to: state(to)?, value });
         }
-        // The name of an action means nothing to a chain.
+        // The name of an action may follow. It has no effect in a DTMC.
         words.next_if(|word| word.starts_with(|first: char| first.is_alphabetic() || first == '_'));
         end(words.next())
     }
@@ -121,7 +109,8 @@ impl<'a> Transitions<'a> {
         Err(fault(self.source, header, message))
     }
 
-    /// PRISM lists a pair of states once for each action, but Storm's dialect has no such reason.
+    /// Refuses a pair of states that is listed twice. This is for Storm's dialect only, since PRISM lists a
+    /// pair once for each action.
     fn check_repeats(&self) -> Result<()> {
         match self.list.windows(2).find(|pair| (pair[0].from, pair[0].to) == (pair[1].from, pair[1].to)) {
             Some(&[_, Transition { from, to, value }]) => {
@@ -156,7 +145,7 @@ fn sizes(source: &Source, header: &str) -> Result<Option<(u64, u64)>> {
         Some([(1..), _, _, _]) => unsupported("POMDP"),
         _ if word.eq_ignore_ascii_case("dtmc") => return Ok(None),
         _ if is_kind(word) => unsupported(word),
-        _ if header.contains("=\"") || lines(source).any(super::labels::is_declaration) => {
+        _ if header.contains("=\"") || lines(source).any(is_declaration) => {
             "this is a file of labels: the model is the .tra file that goes with it".into()
         }
         _ => "expected a header: `dtmc`, or the numbers of states and of transitions".into(),

@@ -7,14 +7,14 @@ use spinney_core::source::{DecimalError, parse_decimal};
 use super::lines::is_digits;
 
 const MAX_LENGTH: usize = 10_000;
-/// Doubles end at 5e-324.
+/// The largest decimal exponent, of either sign. It covers every double, the smallest of which is 5e-324.
 const MAX_EXPONENT: u32 = 1000;
-/// The values that are remembered at one time.
-const MEMORY: usize = 1 << 12;
+/// The cache is emptied when it holds this many values.
+const CACHE_SIZE: usize = 1 << 12;
 
 const MALFORMED: &str = "expected a probability, such as 0.5, 5e-3 or 1/2";
 
-/// Most files repeat a few values, which are then parsed once.
+/// A cache of parsed probabilities. Most files repeat a few values many times.
 #[derive(Default)]
 pub(super) struct Values<'a>(FxHashMap<&'a str, Rational>);
 
@@ -23,7 +23,7 @@ impl<'a> Values<'a> {
         if let Some(value) = self.0.get(text) {
             return Ok(value.clone());
         }
-        if self.0.len() == MEMORY {
+        if self.0.len() == CACHE_SIZE {
             self.0.clear();
         }
         let value = parse(text)?;
