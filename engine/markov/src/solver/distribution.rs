@@ -1,4 +1,4 @@
-//! The distribution after some steps, which is the paper's setting.
+//! The transient distribution, by repeated matrix-vector products as in the paper.
 
 use rug::Rational;
 use spinney_core::{Bounded, Diagram, ErrorBound, Function, Magnitude, Manager, Norm, Result, Value};

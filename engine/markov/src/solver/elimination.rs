@@ -1,9 +1,9 @@
 //! State elimination, for chains that are small enough to list but too slow to iterate.
 //!
-//! A row holds weights, without the self-loop, and stands for their shares of its sum. Nothing is
-//! subtracted. By the matrix-tree theorem each answer is a ratio of two sums of products, with one
-//! weight from each row in every product. So r roundings in each weight of one row act on an answer as
-//! at most 2r roundings, however slow the chain is.
+//! Each state has a row of weights, without its self-loop. The probability of a transition is its weight
+//! divided by the sum of the row, so nothing is ever subtracted. By the matrix-tree theorem each answer is a
+//! ratio of two sums of products, with one weight from each row in every product. So r roundings in each
+//! weight of one row act on an answer as at most 2r roundings, however slowly the chain converges.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
@@ -12,14 +12,14 @@ use std::mem::take;
 use rug::Float;
 use spinney_core::{ErrorBound, Magnitude, Norm, Result};
 
+use super::candidate::{Candidate, Estimate};
 use super::system::{Goal, System};
 use super::tracked::size;
-use super::{Racer, Reading};
 use crate::chain::{Chain, Exact};
 
 /// The weights have this many more bits than the answer, so that their many roundings cost little.
 const GUARD_BITS: u32 = 32;
-/// What listing a transition and updating a weight cost, in nodes.
+/// The costs of listing one transition and of updating one weight, in the unit of [`Candidate::cost`].
 const LISTING_COST: f64 = 12.0;
 const UPDATE_COST: f64 = 3.0;
 /// The memory of a weight and its place in two maps, apart from its limbs.
@@ -27,14 +27,16 @@ const WEIGHT_BYTES: f64 = 160.0;
 /// The weights may take this share of the memory that is left under the cap.
 const MEMORY_SHARE: f64 = 0.125;
 
+/// The indices of the two absorbing states, which stand for all states with probability 1 and with
+/// probability 0.
 const SUCCESS: usize = 0;
 const FAILURE: usize = 1;
 
 #[derive(Default)]
 struct State {
     row: BTreeMap<usize, Float>,
-    /// Those that are not eliminated yet.
-    sources: BTreeSet<usize>,
+    /// The states with a transition to this one that have not been eliminated.
+    predecessors: BTreeSet<usize>,
     is_eliminated: bool,
 }
 
@@ -45,22 +47,24 @@ pub(super) struct Elimination<'a> {
     matrix: &'a Exact,
     target: &'a Exact,
     precision: u32,
-    /// The two ends, then the undecided states. Empty until they are listed.
+    /// `SUCCESS` and `FAILURE`, then the undecided states. It is empty until the first turn lists them.
     states: Vec<State>,
     starts: Vec<usize>,
-    /// The states that are left, by the updates that each would take. Some entries are out of date.
+    /// The remaining states, each keyed by the number of weights that eliminating it would update. A state is
+    /// pushed again when that number changes, and its stale entries are skipped.
     queue: BinaryHeap<Reverse<(usize, usize)>>,
     eliminated: Vec<usize>,
+    /// The number of weights in all rows, which decides the memory in use.
     weights: f64,
-    /// The roundings that an answer may have met.
+    /// An upper bound on the number of roundings that affect any one answer.
     roundings: u64,
     spent: f64,
-    /// The cost that the next advance may run up.
-    allowance: f64,
+    /// The cost that the next turn may add.
+    budget: f64,
 }
 
 impl<'a> Elimination<'a> {
-    /// `None` if the query counts steps.
+    /// Returns `None` if the query has a step bound, which elimination cannot handle.
     pub fn new(
         chain: &'a Chain,
         system: &'a System,
@@ -82,7 +86,7 @@ impl<'a> Elimination<'a> {
             weights,
             roundings: 0,
             spent: 0.0,
-            allowance: LISTING_COST * weights,
+            budget: LISTING_COST * weights,
         }))
     }
 
@@ -96,6 +100,7 @@ impl<'a> Elimination<'a> {
         bytes <= MEMORY_SHARE * resources.memory().saturating_sub(resources.memory_used()) as f64
     }
 
+    /// Copies the rows of the undecided states out of the diagram.
     fn list(&mut self) -> Result<()> {
         let variables = self.chain.variables;
         let undecided: Vec<_> = self.system.undecided.entries(variables)?.map(|(state, _)| state).collect();
@@ -104,7 +109,7 @@ impl<'a> Elimination<'a> {
             self.system.starts.entries(variables)?.filter_map(|(state, _)| number(&state)).collect();
         self.states.resize_with(undecided.len() + 2, State::default);
 
-        // The weights of the two ends are added exactly, so that each weight is rounded once.
+        // The transitions into each absorbing state are summed exactly, so each weight is rounded once.
         let failing = self.system.undecided.or(self.target)?.not()?;
         for (end, set) in [(SUCCESS, self.target), (FAILURE, &failing)] {
             for (state, weight) in
@@ -131,23 +136,24 @@ impl<'a> Elimination<'a> {
     fn add(&mut self, from: usize, to: usize, weight: Float) {
         if from != to {
             self.states[from].row.entry(to).and_modify(|sum| *sum += &weight).or_insert(weight);
-            self.states[to].sources.insert(from);
+            self.states[to].predecessors.insert(from);
         }
     }
 
     fn updates(&self, state: usize) -> usize {
-        self.states[state].sources.len() * self.states[state].row.len()
+        self.states[state].predecessors.len() * self.states[state].row.len()
     }
 
     fn total<'w>(&self, weights: impl Iterator<Item = &'w Float>) -> Float {
         Float::with_val(self.bits(), Float::sum(weights))
     }
 
-    /// Sends each transition into `state` on to its successors. Its own row stays, to find its answer.
+    /// Redirects each transition into `state` to the successors of `state`. Its own row is kept for the back
+    /// substitution.
     fn eliminate(&mut self, state: usize) -> Result<()> {
-        let State { row, sources, .. } = take(&mut self.states[state]);
+        let State { row, predecessors, .. } = take(&mut self.states[state]);
         let total = self.total(row.values());
-        for &source in &sources {
+        for &source in &predecessors {
             self.matrix.manager().resources().check()?;
             let before = self.states[source].row.len();
             if let Some(share) = self.states[source].row.remove(&state).map(|weight| weight / &total) {
@@ -157,19 +163,20 @@ impl<'a> Elimination<'a> {
             }
             self.weights += self.states[source].row.len() as f64 - before as f64;
         }
-        // A new weight has met the total, the share, a product and a sum.
-        self.roundings += 2 * 4 * sources.len() as u64;
-        for &neighbour in row.keys().chain(&sources).filter(|&&neighbour| neighbour > FAILURE) {
-            self.states[neighbour].sources.remove(&state);
+        // Each new weight is rounded four times: in the total, the share, the product and the sum. Each
+        // rounding counts twice, for the reason in the module's comment.
+        self.roundings += 2 * 4 * predecessors.len() as u64;
+        for &neighbour in row.keys().chain(&predecessors).filter(|&&neighbour| neighbour > FAILURE) {
+            self.states[neighbour].predecessors.remove(&state);
             self.queue.push(Reverse((self.updates(neighbour), neighbour)));
         }
-        self.states[state] = State { row, sources: BTreeSet::new(), is_eliminated: true };
+        self.states[state] = State { row, predecessors: BTreeSet::new(), is_eliminated: true };
         self.eliminated.push(state);
         Ok(())
     }
 
-    /// Finds the answers, from the state that went last back to the first.
-    fn read(&self) -> Reading {
+    /// Finds the answers by back substitution, in the reverse order of elimination.
+    fn estimate(&self) -> Estimate {
         let mut answers = vec![Float::new(self.bits()); self.states.len()];
         answers[SUCCESS] += 1;
         for &state in self.eliminated.iter().rev() {
@@ -196,36 +203,36 @@ impl<'a> Elimination<'a> {
         } else {
             Magnitude::ONE
         };
-        Reading { range, gap: Magnitude::ZERO, error: ErrorBound::new(error, Magnitude::ZERO) }
+        Estimate { range, gap: Magnitude::ZERO, error: ErrorBound::new(error, Magnitude::ZERO) }
     }
 }
 
-impl Racer for Elimination<'_> {
+impl Candidate for Elimination<'_> {
     fn steps(&self) -> f64 {
         0.0
     }
 
-    fn outlay(&self) -> f64 {
-        self.spent + self.allowance
+    fn cost(&self) -> f64 {
+        self.spent + self.budget
     }
 
-    fn advance(&mut self) -> Result<Option<Reading>> {
-        let limit = self.outlay();
+    fn advance(&mut self) -> Result<Option<Estimate>> {
+        let limit = self.cost();
         if self.states.is_empty() && self.fits() {
             self.list()?;
             self.spent = limit;
         }
         while self.spent < limit && self.fits() {
-            let Some(Reverse((updates, state))) = self.queue.pop() else { return Ok(Some(self.read())) };
+            let Some(Reverse((updates, state))) = self.queue.pop() else { return Ok(Some(self.estimate())) };
             if !self.states[state].is_eliminated && updates == self.updates(state) {
                 self.eliminate(state)?;
                 self.spent += UPDATE_COST * (1 + updates) as f64;
             }
         }
-        self.allowance = self.spent / 8.0;
+        self.budget = self.spent / 8.0;
         if !self.fits() {
-            // It drops out of the race.
-            (self.states, self.allowance) = (Vec::new(), f64::INFINITY);
+            // The weights no longer fit in memory. An infinite cost tells the solver to drop this candidate.
+            (self.states, self.budget) = (Vec::new(), f64::INFINITY);
         }
         Ok(None)
     }

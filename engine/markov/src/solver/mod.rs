@@ -1,5 +1,11 @@
-//! From a chain and a query to an answer with a proven bound.
+//! Answers a query on a chain, with a proven bound on the error.
+//!
+//! Graph searches first find the states whose probability is exactly 0 or 1 (`system.rs`). The other states
+//! form a linear system, which value iteration (`iteration.rs`) and state elimination (`elimination.rs`) can
+//! solve. No method suits all chains, so each is a [`Candidate`], and the candidates take turns until one is
+//! accurate enough (`target.rs`). If rounding rules that out, the check starts again with more bits.
 
+mod candidate;
 mod distribution;
 mod elimination;
 mod iteration;
@@ -9,6 +15,7 @@ mod target;
 mod tests;
 mod tracked;
 
+use candidate::{Candidate, Estimate};
 pub(super) use distribution::distribution;
 use elimination::Elimination;
 use iteration::{Iteration, Method, Problem};
@@ -22,33 +29,15 @@ use super::chain::{Chain, Exact};
 use super::query::Query;
 use super::{Answer, Options};
 
-/// A method that has followed fewer steps than another gets this many times less of the work.
-const HANDICAP: f64 = 6.0;
-
-/// One way to the answer. Several take turns, since none suits all chains.
-trait Racer {
-    /// The steps of the chain that it has followed.
-    fn steps(&self) -> f64;
-
-    /// The cost, in nodes, up to the end of the next advance. Infinite once it has dropped out.
-    fn outlay(&self) -> f64;
-
-    fn advance(&mut self) -> Result<Option<Reading>>;
-}
-
-/// Where the answers of the undecided initial states lie.
-struct Reading {
-    /// The least and the greatest of them are each from here to `gap` above.
-    range: [Float; 2],
-    gap: Magnitude,
-    /// How far rounding and merging may have moved those ends.
-    error: ErrorBound,
-}
+/// The cost of a candidate counts this many times over while another has followed more steps of the chain.
+/// The one that is furthest ahead therefore gets most of the work.
+const LAG_PENALTY: f64 = 6.0;
 
 pub(super) fn check(chain: &Chain, query: &Query, options: &Options) -> Result<Answer> {
     check_by(chain, query, options, &[Method::Forward, Method::Backward, Method::Squaring], true)
 }
 
+/// Checks a query with only the given methods, so that tests can try each one alone.
 fn check_by(
     chain: &Chain,
     query: &Query,
@@ -72,7 +61,8 @@ fn check_by(
     };
     let mut precision = options.accuracy.first_precision();
     if check.system.starts.is_zero() {
-        // Only to refuse settings that a longer check would refuse.
+        // The graph has decided every initial state. The manager is made only so that invalid settings are
+        // refused here as in any other check.
         check.manager::<Float>(precision)?;
         return Ok(check.answer(None, precision, 0.0));
     }
@@ -90,15 +80,17 @@ fn check_by(
     }
 }
 
+/// The parts of a check that stay the same when the precision is raised.
 struct Check<'a> {
     chain: &'a Chain,
     options: &'a Options,
     methods: &'a [Method],
     may_eliminate: bool,
     system: System,
+    /// Whether exactly one initial state is undecided, as [`Method::Forward`] requires.
     has_one_start: bool,
     has_one_initial_state: bool,
-    /// Whether the graph gives some initial state the answer 0, and the answer 1.
+    /// Entry p says whether the graph searches found an initial state whose probability is exactly p.
     is_decided: [bool; 2],
 }
 
@@ -110,41 +102,45 @@ impl Check<'_> {
         Manager::new(settings.with_resources(self.chain.matrix.manager().resources().clone()))
     }
 
-    /// Races the methods until one of them meets the target, or shows that this precision cannot.
+    /// Gives turns to the cheapest candidate, until one meets the target or shows that this precision cannot.
+    /// A candidate that reaches the memory cap is dropped, and that is an error only if no other is left.
     fn attempt<V: Value>(&self, precision: u32, recurrence: &(Exact, Exact)) -> Result<(Answer, Verdict)> {
         let problem = Problem::new(self.manager::<V>(precision)?, self.chain, &self.system, recurrence)?;
         let target = Target::new(self.options, precision);
         let methods = self.methods.iter().filter(|&&method| method != Method::Forward || self.has_one_start);
-        let mut racers: Vec<_> =
-            methods.map(|&method| Box::new(Iteration::new(&problem, method)) as Box<dyn Racer>).collect();
-        // Elimination never merges, so it would not show what a given δ does.
+        let mut candidates: Vec<_> =
+            methods.map(|&method| Box::new(Iteration::new(&problem, method)) as Box<dyn Candidate>).collect();
+        // A user who sets δ expects to see its effect, and elimination never merges values.
         if self.may_eliminate && self.options.accuracy.delta.is_none_or(Magnitude::is_zero) {
-            racers.extend(
+            candidates.extend(
                 Elimination::new(self.chain, &self.system, &recurrence.0, precision)?
-                    .map(|racer| Box::new(racer) as _),
+                    .map(|candidate| Box::new(candidate) as _),
             );
         }
         let mut failure = None;
         loop {
-            racers.retain(|racer| racer.outlay().is_finite());
-            if let Some(error) = failure.take_if(|_| racers.is_empty()) {
+            candidates.retain(|candidate| candidate.cost().is_finite());
+            if let Some(error) = failure.take_if(|_| candidates.is_empty()) {
                 return Err(error);
             }
-            let lead = racers.iter().map(|racer| racer.steps()).fold(0.0, f64::max);
-            let outlay = |place: &usize| {
-                racers[*place].outlay() * if racers[*place].steps() < lead { HANDICAP } else { 1.0 }
+            let most_steps = candidates.iter().map(|candidate| candidate.steps()).fold(0.0, f64::max);
+            let weighted_cost = |place: &usize| {
+                candidates[*place].cost()
+                    * if candidates[*place].steps() < most_steps { LAG_PENALTY } else { 1.0 }
             };
-            let next = (0..racers.len()).min_by(|a, b| outlay(a).total_cmp(&outlay(b))).unwrap_or(0);
-            let reading = match racers[next].advance() {
+            let next = (0..candidates.len())
+                .min_by(|a, b| weighted_cost(a).total_cmp(&weighted_cost(b)))
+                .unwrap_or(0);
+            let estimate = match candidates[next].advance() {
                 Err(error @ Error::MemoryLimit { .. }) => {
                     failure = Some(error);
-                    racers.remove(next);
+                    candidates.remove(next);
                     continue;
                 }
                 Ok(None) => continue,
-                reading => reading?,
+                estimate => estimate?,
             };
-            let answer = self.answer(reading, precision, racers[next].steps());
+            let answer = self.answer(estimate, precision, candidates[next].steps());
             match target.judge(&answer, self.is_decided[0]) {
                 Verdict::Open => {}
                 verdict => return Ok((answer, verdict)),
@@ -152,23 +148,24 @@ impl Check<'_> {
         }
     }
 
-    /// The middle of what was read, together with the initial states that the graph decides.
-    fn answer(&self, reading: Option<Reading>, precision: u32, steps: f64) -> Answer {
+    /// Makes an answer from the midpoint of the estimate, and widens its range to include the initial states
+    /// that the graph decided.
+    fn answer(&self, estimate: Option<Estimate>, precision: u32, steps: f64) -> Answer {
         let (mut range, mut arithmetic, mut stopping) =
             ([1, 0].map(|end| Float::with_val(precision, end)), ErrorBound::ZERO, Magnitude::ZERO);
-        if let Some(reading) = reading {
-            stopping = reading.gap.times_power_of_two(-1);
-            range = reading.range.map(|end| (end + stopping.to_float()).clamp(&0, &1));
-            // One rounding to find the middle, and then the printing.
+        if let Some(estimate) = estimate {
+            stopping = estimate.gap.times_power_of_two(-1);
+            range = estimate.range.map(|end| (end + stopping.to_float()).clamp(&0, &1));
+            // This covers one rounding to find the midpoint, and the error of printing it in decimal.
             let last = Magnitude::of_float(&range[1]) * printing_error(precision) * Magnitude::new(3.0);
-            arithmetic = reading.error + ErrorBound::new(last, Magnitude::ZERO);
+            arithmetic = estimate.error + ErrorBound::new(last, Magnitude::ZERO);
         }
         for (value, _) in (0..).zip(self.is_decided).filter(|&(_, occurs)| occurs) {
             let [least, greatest] = range;
             let value = Float::with_val(precision, value);
             range = [least.min(&value), greatest.max(&value)];
         }
-        // The answer and the truth both lie between 0 and 1.
+        // The computed and the exact probability both lie between 0 and 1, so the bound is capped at about 1.
         let excess = arithmetic.total();
         if excess >= Magnitude::ONE {
             (arithmetic, stopping) = (arithmetic * (Magnitude::new(1.0 + 1e-15) / excess), Magnitude::ZERO);

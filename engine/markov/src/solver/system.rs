@@ -1,8 +1,10 @@
-//! Each query as one linear recurrence, over the states that the graph leaves undecided.
+//! Reduces a query to one linear recurrence, over the states that graph searches leave undecided. PRISM and
+//! Storm call those searches Prob0 and Prob1, and the undecided states the "maybe" states.
 //!
-//! With A the rows of those states and b their chance of success in one step, x = Σ_{j<k} A^j·b is the
-//! chance of success within k steps, and y = A^k·1 that of being still undecided. So the answer lies
-//! between x and x + y at any k. Every undecided state has a way out, and so y tends to 0.
+//! Let A be the rows of the undecided states, and b their probability of success in one step. Then x =
+//! Σ_{j<k} A^j·b is the probability of success within k steps, and y = A^k·1 is that of being still
+//! undecided. So the answer lies between x and x + y for every k. In an unbounded query every undecided state
+//! has a path to a decided one, so y tends to 0.
 
 use spinney_core::{Norm, Result};
 
@@ -15,7 +17,8 @@ pub(super) struct System {
     pub certain: Exact,
     /// The states that the recurrence runs over.
     pub undecided: Exact,
-    /// The initial states among those whose answer is above 0. That of the rest, unless certain, is 0.
+    /// The undecided initial states whose answer is above 0. Every other initial state is in `certain` or has
+    /// the answer 0.
     pub starts: Exact,
     pub goal: Goal,
 }
@@ -23,9 +26,9 @@ pub(super) struct System {
 /// What the answer of an undecided state is.
 #[derive(Clone, Debug)]
 pub(super) enum Goal {
-    /// x, at a given k or in the limit, where success is to enter `target`.
+    /// The answer is x, where success means entering `target`: at k = `steps`, or else in the limit.
     Reach { target: Exact, steps: Option<u64> },
-    /// y at a given k.
+    /// The answer is y at k = `steps`.
     Stay { steps: u64 },
 }
 
@@ -34,13 +37,13 @@ impl System {
         let Chain { variables, matrix, reachable, .. } = chain;
         let (relation, none) = (matrix.nonzero()?, matrix.manager().zero());
         let reach = |hold: &Exact, goal: &Exact, steps| can_reach(&relation, hold, goal, steps, *variables);
-        // The states that succeed for certain and that fail for certain, without a limit on the steps.
+        // Prob1 and Prob0: the states where the unbounded `hold U goal` has probability 1, and probability 0.
         let decide = |hold: &Exact, goal: &Exact| -> Result<_> {
             let goal = goal.and(reachable)?;
-            let hopeful = reach(hold, &goal, None)?;
-            let hopeless = reachable.and_not(&hopeful)?;
-            let at_risk = reach(&hopeful.and_not(&goal)?, &hopeless, None)?;
-            Ok((reachable.and_not(&at_risk)?, hopeless))
+            let positive = reach(hold, &goal, None)?;
+            let prob0 = reachable.and_not(&positive)?;
+            let below_one = reach(&positive.and_not(&goal)?, &prob0, None)?;
+            Ok((reachable.and_not(&below_one)?, prob0))
         };
         let reaching = |certain: Exact, undecided: Exact, target: Exact, steps| -> Result<_> {
             Ok(Self {
@@ -50,8 +53,8 @@ impl System {
                 goal: Goal::Reach { target, steps },
             })
         };
-        let unbounded = |(certain, hopeless): (Exact, Exact)| -> Result<_> {
-            let undecided = reachable.and_not(&certain.or(&hopeless)?)?;
+        let unbounded = |(certain, prob0): (Exact, Exact)| -> Result<_> {
+            let undecided = reachable.and_not(&certain.or(&prob0)?)?;
             reaching(certain.clone(), undecided, certain, None)
         };
         match query {
@@ -66,8 +69,8 @@ impl System {
                 let undecided = reach(hold, &certain, *steps)?.and_not(&certain)?;
                 reaching(certain.clone(), undecided, certain, *steps)
             }
-            // A path stays in `hold` for ever if it reaches a state from which it cannot leave. To
-            // subtract the chance of leaving from 1 would lose a small answer.
+            // `G hold` is solved as reaching a state from which no path leaves `hold`. Subtracting the
+            // probability of leaving from 1 would lose the digits of a small answer.
             Query::Globally { hold, steps: None } => {
                 let (leaves, stays) = decide(reachable, &hold.not()?)?;
                 unbounded((stays, leaves))
@@ -80,10 +83,11 @@ impl System {
         }
     }
 
-    /// A and b.
+    /// The matrix A and the vector b, exactly.
     pub fn recurrence(&self, chain: &Chain) -> Result<(Exact, Exact)> {
         let none = chain.matrix.manager().zero();
-        // The vectors that A meets are zero on the other states, so their columns may stay.
+        // The columns of decided states need not be removed, because the vectors of values that A multiplies
+        // are zero there.
         let rows = self.undecided.as_rows(chain.variables)?.if_then_else(&chain.matrix, &none)?;
         let success = match &self.goal {
             Goal::Reach { target, .. } => rows.multiply(target, Norm::Max, chain.variables)?.diagram,

@@ -1,12 +1,14 @@
-//! When an answer is good enough, and what to try if it cannot become so.
+//! Decides whether an answer is accurate enough, and which precision to try if more steps cannot make it so.
 
 use spinney_core::accuracy::Request;
 use spinney_core::{Error, MAX_PRECISION, Magnitude, Result};
 
 use crate::{Answer, Options};
 
+/// By default the error is at most this fraction of the answer.
 const DEFAULT_RELATIVE: f64 = 1e-6;
-/// With a given precision, the iteration aims this many bits above its last place, or at the default.
+/// If the user sets a precision of p bits, the iteration aims at an error of 2^(`SPARE_BITS` − p), or at the
+/// default error if that is smaller.
 const SPARE_BITS: i64 = 23;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +16,7 @@ pub(super) enum Verdict {
     Met,
     /// More steps may still meet the target.
     Open,
-    /// Rounding and merging rule it out.
+    /// Rounding and merging alone rule out the target at this precision.
     Missed,
 }
 
@@ -39,22 +41,24 @@ impl<'a> Target<'a> {
         self.request.aim(default)
     }
 
-    /// `is_least_zero` says that the least probability is exactly 0, so that only the greatest has a size.
+    /// Compares an answer with the target. The relative error is measured against the least probability, or
+    /// against the greatest if `is_least_zero` says that the least is exactly 0.
     pub fn judge(&self, answer: &Answer, is_least_zero: bool) -> Verdict {
         let size = Magnitude::of_float(if is_least_zero { answer.max() } else { answer.min() });
         let arithmetic = answer.arithmetic.total();
         let is_binding = self.request.is_binding();
-        let is_spent = answer.stopping <= arithmetic.times_power_of_two(-4);
-        if answer.error_bound() <= self.allowed(size) || (is_spent && !is_binding) {
+        let has_converged = answer.stopping <= arithmetic.times_power_of_two(-4);
+        if answer.error_bound() <= self.allowed(size) || (has_converged && !is_binding) {
             Verdict::Met
-        } else if is_spent || (is_binding && arithmetic > self.allowed(size + answer.stopping)) {
+        } else if has_converged || (is_binding && arithmetic > self.allowed(size + answer.stopping)) {
             Verdict::Missed
         } else {
             Verdict::Open
         }
     }
 
-    /// The precision to try after `missed`, or else what the user must change.
+    /// The precision to try after the answer `missed`. If no precision would help, or the user has fixed it,
+    /// the error says what to change.
     pub fn next_precision(&self, missed: &Answer, uncertainty: Magnitude) -> Result<u32> {
         let (error, allowed) = (missed.arithmetic, self.allowed(Magnitude::ONE));
         let needed = (32.0 - allowed.log2()).max(2.0 * f64::from(self.precision)).min(1e6) as u32;

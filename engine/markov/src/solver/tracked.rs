@@ -1,17 +1,20 @@
 //! Probabilities in floating point, with an error that is mostly relative.
 //!
 //! Nothing is ever subtracted, so rounding multiplies each term of a sum by a factor near 1, and a tiny
-//! answer is as good as a large one. That is the paper's Theorem 1, with the answer itself for C. Only
-//! merging and underflow are absolute, and the engine's running bound supplies the first.
+//! answer has as many correct digits as a large one. This is the paper's Theorem 1, with the answer itself as
+//! the scale C. Only merging and underflow cause absolute errors, and the bound on merging comes from the
+//! engine's operations.
 
 use rug::Float;
 use spinney_core::{Bounded, Diagram, ErrorBound, Magnitude, Manager, Norm, Result, Value};
 
 use crate::chain::{Chain, Exact};
 
-/// Each entry is within the share `relative` of the exact one, but for a rest whose norm is at most
-/// `absolute`. The norm is ℓ1 for a distribution, ℓ∞ for other vectors, and the largest row sum for a
-/// matrix. In it the exact value is at most 1.
+/// A vector or matrix of probabilities, with bounds on its error.
+///
+/// The diagram is the exact value with each entry changed by at most the fraction `relative`, plus a
+/// remainder whose norm is at most `absolute`. The norm is ℓ1 for a distribution, ℓ∞ for other vectors, and
+/// the largest row sum for a matrix. The exact value has a norm of at most 1.
 #[derive(Clone)]
 pub(super) struct Tracked<V> {
     pub diagram: Diagram<V>,
@@ -26,14 +29,15 @@ pub(super) struct Arithmetic<V> {
     states: Magnitude,
     /// The relative error of one rounding.
     unit: Magnitude,
-    /// That of a term of a product, which meets one multiplication and an addition on each level.
+    /// The relative error of one term of a matrix product, which is rounded in one multiplication and in one
+    /// addition on each level.
     product: Magnitude,
     /// The most that underflow can cost one operation.
     underflow: Magnitude,
     uncertainty: Magnitude,
 }
 
-/// (1 + a)·(1 + b) − 1.
+/// The relative error of two relative errors in a row: (1 + a)·(1 + b) − 1.
 fn compound(a: Magnitude, b: Magnitude) -> Magnitude {
     a + b + a * b
 }
@@ -58,7 +62,8 @@ impl<V: Value> Arithmetic<V> {
             unit,
             product: (0..chain.variables).fold(unit, |error, _| compound(error, unit)),
             underflow: states * states * least,
-            // As a share of the true probability, which is at least half of the entry.
+            // The chain's uncertainty is relative to the stored entry. Doubling makes it relative to the true
+            // probability, which is at least half of that entry.
             uncertainty: chain.uncertainty.times_power_of_two(1),
             manager,
         })
@@ -83,19 +88,23 @@ impl<V: Value> Arithmetic<V> {
     }
 
     /// A matrix times a vector of values.
-    pub fn pull(&self, matrix: &Tracked<V>, values: &Tracked<V>) -> Result<Tracked<V>> {
-        Ok(self.product(matrix, values, matrix.diagram.multiply(&values.diagram, Norm::Max, self.variables)?))
+    pub fn multiply(&self, matrix: &Tracked<V>, values: &Tracked<V>) -> Result<Tracked<V>> {
+        Ok(self.track_product(
+            matrix,
+            values,
+            matrix.diagram.multiply(&values.diagram, Norm::Max, self.variables)?,
+        ))
     }
 
     /// A distribution times a matrix.
-    pub fn push(&self, matrix: &Tracked<V>, distribution: &Tracked<V>) -> Result<Tracked<V>> {
+    pub fn multiply_transposed(&self, matrix: &Tracked<V>, distribution: &Tracked<V>) -> Result<Tracked<V>> {
         let result = matrix.diagram.multiply_transposed(&distribution.diagram, Norm::Sum, self.variables)?;
-        Ok(self.product(matrix, distribution, result))
+        Ok(self.track_product(matrix, distribution, result))
     }
 
     /// A distribution times a vector of values.
-    pub fn mean(&self, distribution: &Tracked<V>, values: &Tracked<V>) -> Result<Tracked<V>> {
-        Ok(self.product(
+    pub fn inner_product(&self, distribution: &Tracked<V>, values: &Tracked<V>) -> Result<Tracked<V>> {
+        Ok(self.track_product(
             distribution,
             values,
             distribution.diagram.inner_product(&values.diagram, self.variables)?,
@@ -104,12 +113,13 @@ impl<V: Value> Arithmetic<V> {
 
     pub fn square(&self, matrix: &Tracked<V>) -> Result<Tracked<V>> {
         let mut result = matrix.diagram.matrix_product(&matrix.diagram, self.variables)?;
-        // From each entry to the sum of a row.
+        // The engine bounds the error of each entry, but the norm here is the sum of a row.
         result.error = result.error * self.states;
-        Ok(self.product(matrix, matrix, result))
+        Ok(self.track_product(matrix, matrix, result))
     }
 
-    fn product(
+    /// Attaches error bounds to the computed product of `a` and `b`.
+    fn track_product(
         &self,
         a: &Tracked<V>,
         b: &Tracked<V>,
@@ -131,7 +141,8 @@ impl<V: Value> Tracked<V> {
     pub fn range(&self, states: &Diagram<V>) -> Result<([Float; 2], ErrorBound)> {
         let manager = self.diagram.manager();
         let greatest = states.if_then_else(&self.diagram, &manager.zero())?.greatest()?;
-        // No probability is above 1, so to read a computed one as 1 only brings it closer.
+        // The other states are masked with 1. That caps the least entry at 1, which only brings it closer to
+        // the exact probability.
         let least = states.if_then_else(&self.diagram, &manager.one())?.least()?;
         let error = if self.relative <= Magnitude::new(0.5) {
             // From |computed − exact| ≤ ρ·exact + α, with 1 / (1 − ρ) ≤ 1 + 2ρ.
