@@ -5,6 +5,20 @@ use spinney_core::accuracy::to_decimal;
 use spinney_core::{ErrorBound, Magnitude};
 
 /// The probability of an event, over the initial states, with a proven bound on its error.
+///
+/// ```
+/// use spinney::markov::{Options, Property};
+///
+/// # use spinney::{markov::{Model, ModelOptions}, source::Source};
+/// # let text = "dtmc module coin heads : bool; [] !heads -> 0.5 : (heads'=true) + 0.5 : true; endmodule";
+/// # let model = Model::from_source(&Source::from_text("coin.pm", text), &ModelOptions::new())?;
+/// // `model` tosses a fair coin until it shows heads.
+/// let answer = model.check(&Property::parse("P=? [ X heads ]")?, &Options::new())?;
+/// let probability = answer.probability().expect("the model has one initial state");
+/// assert!((probability.to_f64() - 0.5).abs() <= answer.error_bound().to_f64());
+/// assert!(answer.error_bound().to_f64() <= 1e-9);
+/// # Ok::<(), spinney::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Answer {
     pub(super) range: [Float; 2],

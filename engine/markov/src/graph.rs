@@ -1,4 +1,4 @@
-//! What follows from a chain's graph alone. All of it is exact.
+//! Reachability in a chain's graph. These searches ignore the probabilities, so their results are exact.
 
 use spinney_core::Result;
 

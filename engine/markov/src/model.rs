@@ -64,7 +64,21 @@ impl ModelOptions {
 
 /// A discrete-time Markov chain, held exactly. Any number of threads may check it at once.
 ///
-/// The [module](super) has an example.
+/// ```
+/// use spinney::markov::{Model, ModelOptions};
+/// use spinney::source::Source;
+///
+/// let text = "dtmc
+///     module coin
+///         heads : bool;
+///         [] !heads -> 0.5 : (heads'=true) + 0.5 : true;
+///         [] heads -> true;
+///     endmodule";
+/// let model = Model::from_source(&Source::from_text("coin.pm", text), &ModelOptions::new())?;
+/// assert_eq!(*model.states(), 2);
+/// assert_eq!(*model.initial_states(), 1);
+/// # Ok::<(), spinney::Error>(())
+/// ```
 pub struct Model {
     chain: Chain,
     scope: Scope,
@@ -123,12 +137,12 @@ impl Model {
         &self.initial_states
     }
 
-    /// What was mended while building, such as deadlocks that got a self-loop.
+    /// Notes on what was repaired while building, such as deadlocks that got a self-loop.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
 
-    /// The number of diagram variables that spell a state.
+    /// The number of diagram variables that encode a state.
     pub fn variables(&self) -> u32 {
         self.chain.variables
     }
@@ -142,12 +156,27 @@ impl Model {
 
     /// The set of reachable states where an expression such as `s=5 & !"done"` holds.
     pub fn states_where(&self, expression: &str) -> Result<Diagram<Rational>> {
-        self.scope.states_where(expression, &self.chain)
+        prism::states_where(&self.scope, expression, &self.chain)
     }
 
     /// The probability that `property` asks for, with a proven bound on its error.
+    ///
+    /// ```
+    /// use spinney::markov::{Options, Property};
+    ///
+    /// # use spinney::{markov::{Model, ModelOptions}, source::Source};
+    /// # let text = "dtmc module coin heads : bool; [] !heads -> 0.5 : (heads'=true) + 0.5 : true; endmodule";
+    /// # let model = Model::from_source(&Source::from_text("coin.pm", text), &ModelOptions::new())?;
+    /// // `model` tosses a fair coin until it shows heads.
+    /// let answer = model.check(&Property::parse("P=? [ F<=3 heads ]")?, &Options::new())?;
+    /// assert!((answer.min().to_f64() - 0.875).abs() <= answer.error_bound().to_f64());
+    ///
+    /// // A property may use only the names that the model declares.
+    /// assert!(model.check(&Property::parse("P=? [ F tails ]")?, &Options::new()).is_err());
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn check(&self, property: &Property, options: &Options) -> Result<Answer> {
-        solver::check(&self.chain, &self.scope.query(property, &self.chain)?, options)
+        solver::check(&self.chain, &prism::query(&self.scope, property, &self.chain)?, options)
     }
 
     /// The distribution after `steps` steps from the uniform one on the initial states, as a vector over

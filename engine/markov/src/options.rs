@@ -6,6 +6,21 @@ use spinney_core::accuracy::Request;
 /// The accuracy of a check. Threads, memory and time are those that the model was built with.
 ///
 /// By default the error bound is at most 1e-9, and at most a millionth of the answer.
+///
+/// ```
+/// use spinney::Magnitude;
+/// use spinney::markov::{Options, Property};
+///
+/// # use spinney::{markov::{Model, ModelOptions}, source::Source};
+/// # let text = "dtmc module coin heads : bool; [] !heads -> 0.5 : (heads'=true) + 0.5 : true; endmodule";
+/// # let model = Model::from_source(&Source::from_text("coin.pm", text), &ModelOptions::new())?;
+/// // `model` tosses a fair coin until it shows heads.
+/// let options = Options::new().with_max_error(Magnitude::new(1e-40));
+/// let answer = model.check(&Property::parse("P=? [ F<=3 heads ]")?, &options)?;
+/// assert!(answer.error_bound() <= Magnitude::new(1e-40));
+/// assert!(answer.precision() > 53);
+/// # Ok::<(), spinney::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) accuracy: Request,

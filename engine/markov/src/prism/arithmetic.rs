@@ -7,18 +7,19 @@ use std::sync::{Mutex, PoisonError};
 use rug::Rational;
 use spinney_core::{Comparison, Operator, Result};
 
-use super::expression::Binary;
+use super::expression::{Binary, Type};
 use super::fault::{Cause, Faults};
 use super::lexer::Token;
 use super::numbers::{self, Number, Outcome};
-use super::term::{Term, Type};
+use super::term::Term;
 use super::variable::bit;
 use crate::chain::Exact;
 
 type Function = fn(&Rational, &Rational) -> Outcome;
 
 impl Term {
-    /// The result has the faults of this one operation, and not those of the operands.
+    /// Applies a numeric operator or a comparison. The result has the faults of this one operation, and the
+    /// caller adds those of the operands.
     pub(super) fn arithmetic(&self, operator: Binary, other: &Self, place: &Token) -> Result<Self> {
         let kind = self.kind.max(other.kind);
         let ends = |operator, with_low: &Exact, with_high: &Exact| {
@@ -101,7 +102,8 @@ impl Term {
     }
 }
 
-/// Takes one pass, and more only if that met an inexact result or a fault.
+/// Applies `function` in every state. One pass is enough unless it meets an inexact result, which takes
+/// another for the upper bound, or a fault, which takes another to find its states.
 fn pointwise(a: &Exact, b: &Exact, kind: Type, function: Function, place: &Token) -> Result<Term> {
     let (is_inexact, causes) = (AtomicBool::new(false), Mutex::new(BTreeSet::new()));
     let resources = a.manager().resources();
@@ -129,7 +131,8 @@ fn pointwise(a: &Exact, b: &Exact, kind: Type, function: Function, place: &Token
     Ok(term)
 }
 
-/// The set where a < b. Comparing leaves visits every pair of them, so wide integers go bit by bit.
+/// The set where a < b. Comparing two diagrams directly visits every pair of leaves, so integers with many
+/// values are compared bit by bit.
 fn less(a: &Exact, b: &Exact) -> Result<Exact> {
     const FEW: usize = 64;
     let is_wide = |side: &Exact| -> Result<bool> {

@@ -5,51 +5,51 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use rug::{Integer, Rational};
 use spinney_core::{Comparison, Result};
 
-use super::balanced;
+use super::combine::{balanced, sum};
 use super::declarations::Instance;
 use super::evaluator::{Evaluator, Mode};
-use super::expression::{Binary, Expression};
+use super::expression::{Binary, Expression, Type};
 use super::fault::{Cause, Fault, Faults};
 use super::lexer::{Token, shortened};
 use super::program::{Command, Update};
 use super::scope::{Meaning, Scope};
-use super::term::{Term, Type};
+use super::term::Term;
 use crate::chain::Exact;
 
-/// What is worth knowing about some states, should they be reached.
+/// Errors, notes and rounding that arise in some states. They count only if those states are reachable.
 #[derive(Default)]
 pub(super) struct Findings {
     pub faults: Vec<Fault>,
     /// Where a command's probabilities were scaled to add up to 1.
     pub scaled: Vec<(Token, Exact)>,
-    /// In each state, the share by which a probability may exceed the lower bound that stands for it.
+    /// For each irrational probability, the relative width of its enclosure in each state. The matrix holds
+    /// the lower end.
     pub widths: Vec<Exact>,
 }
 
+/// One module's part in an action: all the commands that it has for that action.
 pub(super) struct Part {
     /// The first of the commands.
     pub place: Token,
-    /// The variables that some command assigns to, each with such a place.
+    /// The variables that some command assigns to, each with its first assignment, for messages.
     pub written: BTreeMap<usize, Token>,
-    /// The sum of the enabled commands. It says nothing of the new values of other variables.
+    /// The sum of the matrices of the enabled commands. It does not constrain the new values of variables
+    /// outside `written`.
     pub matrix: Exact,
     /// The number of enabled commands in each state.
     pub count: Exact,
     pub findings: Findings,
 }
 
+/// Turns commands into matrices.
 pub(super) struct Translator<'a> {
     scope: &'a Scope,
     evaluator: Evaluator<'a>,
-    /// For each variable, the relation that keeps it.
-    kept: Vec<Exact>,
-    /// For a variable and its new value, the relation and the states where that is out of range.
+    /// For each variable, the relation in which it keeps its value.
+    identities: Vec<Exact>,
+    /// A cache from a variable and its new value to the relation of that assignment, and the states where the
+    /// value is out of range.
     assignments: HashMap<(usize, Exact), (Exact, Exact)>,
-}
-
-/// The sum of some diagrams, or 0.
-pub(super) fn sum(scope: &Scope, terms: Vec<Exact>) -> Result<Exact> {
-    Ok(balanced(terms, |a, b| Ok(a.plus(&b)?.diagram))?.unwrap_or_else(|| scope.manager.zero()))
 }
 
 /// 1/a where a is not zero, and 0 elsewhere.
@@ -61,16 +61,24 @@ pub(super) fn reciprocal(values: &Exact) -> Result<Exact> {
 
 impl<'a> Translator<'a> {
     pub fn new(scope: &'a Scope) -> Result<Self> {
-        let kept =
-            scope.variables.iter().map(|variable| variable.kept(&scope.manager)).collect::<Result<_>>()?;
-        Ok(Self { scope, evaluator: Evaluator::new(scope, Mode::Model), kept, assignments: HashMap::new() })
+        let identities = scope
+            .variables
+            .iter()
+            .map(|variable| variable.identity(&scope.manager))
+            .collect::<Result<_>>()?;
+        Ok(Self {
+            scope,
+            evaluator: Evaluator::new(scope, Mode::Model),
+            identities,
+            assignments: HashMap::new(),
+        })
     }
 
-    /// The relation that keeps `variables`, which come in rising order.
+    /// The relation in which `variables` keep their values. They must be in ascending order.
     pub fn identity(&self, variables: impl DoubleEndedIterator<Item = usize>) -> Result<Exact> {
-        variables
-            .rev()
-            .try_fold(self.scope.manager.one(), |below, index| Ok(self.kept[index].times(&below)?.diagram))
+        variables.rev().try_fold(self.scope.manager.one(), |below, index| {
+            Ok(self.identities[index].times(&below)?.diagram)
+        })
     }
 
     /// The parts of the module at `owner`, by action.
@@ -126,7 +134,7 @@ impl<'a> Translator<'a> {
             findings.faults.extend(faults.into_iter());
             guards.push(guard);
         }
-        let (matrix, count) = (sum(self.scope, matrices)?, sum(self.scope, guards)?);
+        let (matrix, count) = (sum(&self.scope.manager, matrices)?, sum(&self.scope.manager, guards)?);
         Ok(Part { place: commands[0].start.clone(), written, matrix, count, findings })
     }
 
@@ -202,7 +210,8 @@ impl<'a> Translator<'a> {
             faults.include(term.faults, taken)?;
             relations.push(relation);
         }
-        // Starting from the guard keeps the product small where variables are copied across the order.
+        // An assignment such as `x'=y` has a large diagram if the two are far apart in the variable order.
+        // Starting from the guard keeps the product small.
         let start = taken.as_rows(self.scope.bits())?;
         Ok((relations.iter().try_fold(start, |product, relation| product.and(relation))?, assigned))
     }

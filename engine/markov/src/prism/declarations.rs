@@ -3,78 +3,22 @@
 use std::collections::HashMap;
 
 use rug::{Integer, Rational};
-use spinney_core::source::Source;
 use spinney_core::{Manager, Result};
 
+use super::constants::{Definition, definitions};
 use super::evaluator::{Evaluator, Mode};
-use super::expression::Expression;
+use super::expression::{Expression, Type};
 use super::fault::shown;
-use super::lexer::{Kind, Token, shortened};
+use super::lexer::{Token, shortened};
 use super::limits;
-use super::parser::Parser;
 use super::program::{Body, Declaration, Module, Program};
+use super::renaming::Renaming;
 use super::scope::{Label, Meaning, Scope};
-use super::term::Type;
 use super::variable::Variable;
 use crate::chain::Exact;
 
-/// Constants as the user gave them.
-#[derive(Clone, Debug)]
-pub(crate) enum Definition {
-    One { name: String, value: String },
-    List(String),
-}
-
-pub(super) fn definitions(given: &[Definition]) -> Result<Vec<(Token, Expression)>> {
-    let mut all = Vec::new();
-    for definition in given {
-        let (text, is_list) = match definition {
-            Definition::One { name, value } => (format!("{name}={value}"), false),
-            Definition::List(text) => (text.clone(), true),
-        };
-        let mut parser = Parser::new(&Source::from_text("constants", text), None)?;
-        while parser.next.kind != Kind::End {
-            all.push((parser.name()?, parser.expect("=").and_then(|_| parser.expression())?));
-            if !(is_list && parser.accept(",")?) {
-                parser.end()?;
-            }
-        }
-    }
-    Ok(all)
-}
-
-/// Replaces names all at once, so that two of them may swap.
-#[derive(Default)]
-pub(super) struct Renaming<'a>(HashMap<&'a str, &'a str>);
-
-impl<'a> Renaming<'a> {
-    fn of(pairs: &'a [(Token, Token)]) -> Result<Self> {
-        let mut map = HashMap::new();
-        match pairs.iter().find(|(old, new)| map.insert(old.text(), new.text()).is_some()) {
-            Some((old, _)) => Err(old.error(format!("{} is renamed twice", old.shown()))),
-            None => Ok(Self(map)),
-        }
-    }
-
-    fn after(mut self, first: &Self) -> Self {
-        let changed: Vec<_> = first.0.iter().map(|(&old, &new)| (old, self.apply(new))).collect();
-        self.0.extend(changed);
-        self
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn apply<'b>(&self, name: &'b str) -> &'b str
-    where
-        'a: 'b,
-    {
-        self.0.get(name).copied().unwrap_or(name)
-    }
-}
-
-/// A module: a written body, seen through a renaming.
+/// A module, as a body and the renaming to apply to it. The renaming is empty unless the module is a copy of
+/// another.
 pub(super) struct Instance<'a> {
     pub name: &'a Token,
     pub body: &'a Body,
@@ -138,9 +82,9 @@ pub(super) fn declare(
     }
     let values = declare_variables(&mut scope, program, modules)?;
 
-    let mut trial = Evaluator::new(&scope, Mode::Trial);
-    program.formulas.iter().try_for_each(|(name, _)| trial.check(name))?;
-    program.labels.iter().try_for_each(|(_, body)| trial.typed(body, Type::Bool, "a label").map(drop))?;
+    let mut checker = Evaluator::new(&scope, Mode::TypeCheck);
+    program.formulas.iter().try_for_each(|(name, _)| checker.check(name))?;
+    program.labels.iter().try_for_each(|(_, body)| checker.typed(body, Type::Bool, "a label").map(drop))?;
 
     let initial = match &program.initial {
         Some(expression) => initial_states(&scope, expression)?,
@@ -202,7 +146,8 @@ fn declare_variables(scope: &mut Scope, program: &Program, modules: &[Instance])
     for (declaration, owner, renaming) in declarations {
         evaluator.enter(renaming);
         let (kind, low, size) = range(&mut evaluator, declaration)?;
-        // At least one bit. `next_power_of_two` compiles to a test that valgrind takes for a read of padding.
+        // A variable takes at least one bit. This avoids `next_power_of_two`, which compiles to a test that
+        // valgrind reports as a read of uninitialised padding.
         let bits = start..start + ((size - 1) | 1).ilog2() + 1;
         start = bits.end;
         check_bits(start, &declaration.name)?;

@@ -1,26 +1,29 @@
-//! Turns expressions into terms, looking each name up once.
+//! Evaluates expressions to terms. The term of each constant, formula and variable is cached.
 
 use std::collections::HashMap;
 
 use rug::Integer;
 use spinney_core::Result;
 
-use super::declarations::Renaming;
-use super::expression::{Expression, Step};
+use super::expression::{Expression, Step, Type};
 use super::lexer::{Kind, Token, shortened};
+use super::renaming::Renaming;
 use super::scope::{Label, Meaning, Scope};
-use super::term::{Term, Type};
-use super::{deeper, limits, numbers};
+use super::stack::with_stack;
+use super::term::Term;
+use super::{limits, numbers};
 
 /// What an expression may mention.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
-    /// No variables.
+    /// Constants only.
     Constant,
-    /// Variables, but each stands for its least value. This finds mistakes without building anything.
-    Trial,
+    /// Variables too, but each stands for its least value. This finds type errors and unknown names without
+    /// building large diagrams.
+    TypeCheck,
+    /// Constants and variables.
     Model,
-    /// Variables and labels.
+    /// Constants, variables and labels.
     Property,
 }
 
@@ -28,7 +31,8 @@ pub(super) struct Evaluator<'a> {
     scope: &'a Scope,
     mode: Mode,
     renaming: Option<&'a Renaming<'a>>,
-    /// Terms by name, and by whether the renaming applies. One that is being evaluated is `None`.
+    /// The cached terms by name: first those read without the renaming, then those read with it. A name maps
+    /// to `None` while it is being evaluated, which detects circular definitions.
     known: [HashMap<&'a str, Option<Term>>; 2],
     depth: usize,
 }
@@ -143,9 +147,9 @@ impl<'a> Evaluator<'a> {
                 return Err(error("is a variable, but a constant value is needed here"));
             }
             Meaning::Variable(index) => self.variable(*index)?,
-            Meaning::Formula(body) => deeper(|| self.evaluate(body, renaming))?,
+            Meaning::Formula(body) => with_stack(|| self.evaluate(body, renaming))?,
             Meaning::Constant(kind, value) => {
-                let term = deeper(|| self.evaluate(value, None))?;
+                let term = with_stack(|| self.evaluate(value, None))?;
                 let kind = kind.unwrap_or(term.kind);
                 term.require(kind, format_args!("the constant `{}`", shortened(name)), &value.start)?;
                 Term { kind, ..term }
@@ -159,7 +163,7 @@ impl<'a> Evaluator<'a> {
     fn variable(&self, index: usize) -> Result<Term> {
         let (variable, manager) = (&self.scope.variables[index], &self.scope.manager);
         let value = match self.mode {
-            Mode::Trial => manager.constant(variable.low.clone().into())?.diagram,
+            Mode::TypeCheck => manager.constant(variable.low.clone().into())?.diagram,
             _ => variable.value(manager)?,
         };
         Ok(Term::exact(variable.kind, value))

@@ -1,10 +1,30 @@
 //! Expressions and their grammar.
 
+use std::fmt;
+
 use spinney_core::Result;
 
 use super::lexer::{Kind, Token};
+use super::limits;
 use super::parser::Parser;
-use super::{deeper, limits};
+use super::stack::with_stack;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Type {
+    Bool,
+    Int,
+    Double,
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Bool => "a Boolean",
+            Self::Int => "an integer",
+            Self::Double => "a double",
+        })
+    }
+}
 
 /// An expression in postfix order, so that neither evaluating nor dropping it recurses.
 #[derive(Clone, Debug)]
@@ -95,6 +115,8 @@ fn function(name: &str) -> Option<Step> {
     })
 }
 
+pub(super) const NESTED_PATHS: &str = "nested temporal operators are not supported";
+
 type Steps = Vec<(Step, Token)>;
 
 impl Parser<'_> {
@@ -104,7 +126,8 @@ impl Parser<'_> {
         Ok(expression)
     }
 
-    /// A step bound, which ends before a comparison. It may be a name with a bracket after it.
+    /// Reads the step bound of a temporal operator. It ends before any comparison, so that `F<=N s=5` has the
+    /// bound `N`.
     pub fn bound(&mut self) -> Result<Expression> {
         let mut expression = Expression { start: self.next.clone(), steps: Vec::new() };
         self.operators(SUM, &mut expression.steps)?;
@@ -128,7 +151,8 @@ impl Parser<'_> {
     fn operators(&mut self, weakest: u8, steps: &mut Steps) -> Result<()> {
         self.operand(steps)?;
         while let Some((operator, strength)) = infix(self.next.text()).filter(|found| found.1 >= weakest) {
-            // A run of one associative operator becomes a balanced tree, as a binary counter carries.
+            // A run of one associative operator becomes a balanced tree, which is cheaper to evaluate on
+            // diagrams. After operand n, an operator is emitted for each trailing zero bit of n.
             let is_associative = matches!(operator, Binary::Or | Binary::And | Binary::Plus | Binary::Times);
             let (mut waiting, mut operands) = (Vec::new(), 1_usize);
             while operands == 1 || (is_associative && infix(self.next.text()) == Some((operator, strength))) {
@@ -177,7 +201,26 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// In a property, `N (s=5)` may be a step bound and the formula after it.
+    /// Fails if the next name opens an operator of the logic, where a state expression is being read.
+    fn refuse_nested_operator(&self) -> Result<()> {
+        let message = match self.next.text() {
+            "F" | "G" | "X" => NESTED_PATHS,
+            "P" | "Pmin" | "Pmax" | "R" | "Rmin" | "Rmax" | "S" | "A" | "E" | "filter" => {
+                // A model may use these words as names. They are operators only if a bracket follows them or
+                // their threshold.
+                let (first, third) = (self.ahead(1)?, self.ahead(3)?);
+                if !matches!(first.text(), "[" | "{") && third.text() != "[" && !self.at("filter") {
+                    return Ok(());
+                }
+                "nested operators such as `P` and `filter` are not supported"
+            }
+            _ => return Ok(()),
+        };
+        Err(self.next.error(message))
+    }
+
+    /// Whether the next name starts a function call. In a property only a known function does, since `N
+    /// (s=5)` may be a step bound and the formula after it.
     fn at_call(&self) -> Result<bool> {
         Ok((!self.in_property || function(self.next.text()).is_some()) && self.ahead(1)?.text() == "(")
     }
@@ -209,7 +252,7 @@ impl Parser<'_> {
                 .error(format!("the expression is nested more than {} deep", limits::NESTING)));
         }
         self.depth += 1;
-        deeper(|| inner(self))?;
+        with_stack(|| inner(self))?;
         self.depth -= 1;
         Ok(())
     }

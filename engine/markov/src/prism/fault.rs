@@ -1,4 +1,5 @@
-//! What goes wrong in some states only, and so is an error only if one of them is reached.
+//! Faults, such as a division by zero, which occur in some states only. A fault is an error only if one of
+//! its states is reachable.
 
 use std::collections::BTreeMap;
 
@@ -33,8 +34,8 @@ pub(super) struct Fault {
     pub value: Option<Exact>,
 }
 
-/// Faults in the order in which they can follow from one another. There is one entry for each cause and
-/// place, however often a formula is used.
+/// A set of faults, ordered by cause so that a fault is reported before those that may follow from it. There
+/// is one entry for each cause and place, however often a formula is used.
 #[derive(Clone, Default)]
 pub(super) struct Faults(BTreeMap<(Cause, usize, usize), Fault>);
 

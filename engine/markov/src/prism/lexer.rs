@@ -84,7 +84,8 @@ pub(super) fn shortened(text: &str) -> String {
     text.char_indices().nth(60).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
-/// A point counts only before a digit, which keeps `0..5` apart.
+/// The length of the number at the start of `bytes`. A point belongs to it only before a digit, so that
+/// `0..5` is three tokens.
 fn number_length(bytes: &[u8]) -> usize {
     let digits = |from: usize| bytes.iter().skip(from).take_while(|byte| byte.is_ascii_digit()).count();
     let mut length = digits(0);

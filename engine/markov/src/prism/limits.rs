@@ -2,7 +2,8 @@
 
 /// Brackets, prefix operators and calls inside one another.
 pub(super) const NESTING: usize = 2_000;
-/// Constants and formulas that wait for one another's values, or modules that copy one another.
+/// The length of a chain of constants and formulas that refer to one another, or of modules that copy one
+/// another.
 pub(super) const REFERENCES: usize = 2_000;
 /// The characters of a number, and the size of its decimal exponent.
 pub(super) const DIGITS: usize = 9_999;

@@ -1,8 +1,15 @@
-//! The PRISM language: text, then syntax, then exact diagrams. No step lists states.
+//! Builds a chain from a model in the PRISM language, symbolically: no step lists the states.
+//!
+//! `program.rs` parses the text, and `declarations.rs` gives its names their meaning. `evaluator.rs` turns an
+//! expression into a diagram, and `commands.rs` turns the commands of a module into a matrix.
+//! `composition.rs` composes the modules in parallel. Properties are parsed in `property.rs`, and become
+//! queries in `resolve.rs`.
 
 mod arithmetic;
+mod combine;
 mod commands;
 mod composition;
+mod constants;
 mod declarations;
 mod evaluator;
 mod expression;
@@ -13,33 +20,17 @@ mod numbers;
 mod parser;
 mod program;
 mod property;
+mod renaming;
+mod resolve;
 mod scope;
+mod stack;
 mod term;
 #[cfg(test)]
 mod tests;
 mod variable;
 
 pub(super) use composition::build;
-pub(super) use declarations::Definition;
+pub(super) use constants::Definition;
 pub use property::Property;
+pub(super) use resolve::{query, states_where};
 pub(super) use scope::Scope;
-use spinney_core::Result;
-
-/// Combines neighbours until one item is left, so that no operand is passed over more than log n times.
-fn balanced<T>(mut items: Vec<T>, combine: impl Fn(T, T) -> Result<T>) -> Result<Option<T>> {
-    while items.len() > 1 {
-        let mut rest = std::mem::take(&mut items).into_iter();
-        while let Some(first) = rest.next() {
-            items.push(match rest.next() {
-                Some(second) => combine(first, second)?,
-                None => first,
-            });
-        }
-    }
-    Ok(items.pop())
-}
-
-/// Runs one level of a recursion whose depth the input decides, on a new stack if this one is short.
-fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 4 << 20, level)
-}

@@ -90,7 +90,8 @@ fn bits(value: &Rational) -> u32 {
     value.numer().significant_bits().max(value.denom().significant_bits())
 }
 
-/// Keeps repeated products from growing without end.
+/// Encloses or refuses a value that is longer than `NUMBER_BITS`, so that repeated products cannot grow
+/// without end.
 fn limited(value: Rational) -> Outcome {
     if bits(&value) <= NUMBER_BITS {
         Ok(Number::Exact(value))
@@ -105,7 +106,8 @@ fn outwards(low: &Rational, high: &Rational) -> Outcome {
     Ok(Number::Between(directed(low, Round::Down, |_, _| ())?, directed(high, Round::Up, |_, _| ())?))
 }
 
-/// A bound on a rising function of `value`: both roundings go the same way.
+/// A bound on an increasing function of `value`. The argument and the result are both rounded in the
+/// direction `round`.
 fn directed<T>(
     value: &Rational,
     round: Round,
@@ -126,7 +128,8 @@ fn hull<const N: usize>(mut values: [Rational; N]) -> (Rational, Rational) {
     (values[0].clone(), values[N - 1].clone())
 }
 
-/// `value` is positive and not 1, so a degree above its length leaves no rational root.
+/// The root of the given degree, if it is rational. `value` must be positive and not 1, so a degree above its
+/// length in bits has no rational root.
 fn exact_root(value: &Rational, degree: &Integer) -> Option<Rational> {
     let degree = degree.to_u32().filter(|&degree| degree <= bits(value))?;
     let root = |part: &Integer| {

@@ -3,10 +3,9 @@
 use spinney_core::source::Source;
 use spinney_core::{Resources, Result};
 
-use super::expression::Expression;
+use super::expression::{Expression, Type};
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
-use super::term::Type;
 
 #[derive(Default)]
 pub(super) struct Program {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use spinney_core::source::Source;
 use spinney_core::{Error, Result};
 
-use super::expression::Expression;
+use super::expression::{Expression, NESTED_PATHS};
 use super::lexer::Kind;
 use super::parser::Parser;
 
@@ -69,8 +69,6 @@ impl FromStr for Property {
     }
 }
 
-const NESTED_PATHS: &str = "nested temporal operators are not supported";
-
 impl Parser<'_> {
     /// `P=?`. A chain has no choices, so its least and greatest probabilities are the same.
     fn question(&mut self) -> Result<()> {
@@ -119,22 +117,5 @@ impl Parser<'_> {
                 .error("lower bounds and intervals of steps are not supported; only `<=` and `<` are")),
             _ => Ok(None),
         }
-    }
-
-    /// Fails if the next name opens an operator of the logic, where a state expression is being read.
-    pub(super) fn refuse_nested_operator(&self) -> Result<()> {
-        let message = match self.next.text() {
-            "F" | "G" | "X" => NESTED_PATHS,
-            "P" | "Pmin" | "Pmax" | "R" | "Rmin" | "Rmax" | "S" | "A" | "E" | "filter" => {
-                // These are free to be names, unless a bracket follows them or their threshold.
-                let (first, third) = (self.ahead(1)?, self.ahead(3)?);
-                if !matches!(first.text(), "[" | "{") && third.text() != "[" && !self.at("filter") {
-                    return Ok(());
-                }
-                "nested operators such as `P` and `filter` are not supported"
-            }
-            _ => return Ok(()),
-        };
-        Err(self.next.error(message))
     }
 }

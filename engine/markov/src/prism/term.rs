@@ -5,30 +5,14 @@ use std::fmt;
 use rug::Rational;
 use spinney_core::{Function, Result};
 
-use super::expression::{Binary, Unary};
+use super::expression::{Binary, Type, Unary};
 use super::fault::{Cause, Faults};
 use super::lexer::Token;
 use crate::chain::Exact;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Type {
-    Bool,
-    Int,
-    Double,
-}
-
-impl fmt::Display for Type {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Bool => "a Boolean",
-            Self::Int => "an integer",
-            Self::Double => "a double",
-        })
-    }
-}
-
-/// In each state without a fault, the true value lies between `low` and `high`. They are one diagram unless
-/// the type is `Double` and something irrational took part.
+/// The value of an expression in every state. In each state without a fault, the true value lies between
+/// `low` and `high`. Those are the same diagram unless the type is `Double` and some value had to be
+/// enclosed.
 #[derive(Clone)]
 pub(super) struct Term {
     pub kind: Type,

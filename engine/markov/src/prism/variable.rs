@@ -1,12 +1,13 @@
-//! A variable of the model, spelt in bits: its distance from its least value, highest bit first.
+//! A variable of the model. Its code is its offset from its least value, in binary with the highest bit
+//! first.
 
 use std::ops::Range;
 
 use rug::{Integer, Rational};
 use spinney_core::{Manager, Result};
 
+use super::expression::Type;
 use super::lexer::shortened;
-use super::term::Type;
 use crate::chain::Exact;
 
 pub(super) struct Variable {
@@ -40,7 +41,7 @@ impl Variable {
         manager.vector(&entries)?.diagram.rename(&(0..).zip(self.bits.clone()).collect::<Vec<_>>())
     }
 
-    /// The states where it is `value`, within the set `below` over later variables.
+    /// The states of `below` where the variable is `value`. `below` must depend only on later variables.
     pub fn fixed(&self, value: &Integer, below: Exact) -> Result<Exact> {
         let (code, zero) = (Integer::from(value - &self.low), below.manager().zero());
         self.bits.clone().rev().zip(0..).try_fold(below, |below, (variable, index)| {
@@ -49,8 +50,8 @@ impl Variable {
         })
     }
 
-    /// The relation in which it keeps its value.
-    pub fn kept(&self, manager: &Manager<Rational>) -> Result<Exact> {
+    /// The relation in which the variable keeps its value.
+    pub fn identity(&self, manager: &Manager<Rational>) -> Result<Exact> {
         let zero = manager.zero();
         self.bits.clone().rev().try_fold(manager.one(), |below, variable| {
             let (row, column) = (2 * variable, 2 * variable + 1);
@@ -58,8 +59,8 @@ impl Variable {
         })
     }
 
-    /// The relation in which it becomes `value`, wherever that is in range. Going bit by bit takes time in
-    /// proportion to the range, where comparing the two values would take its square.
+    /// The relation in which the variable becomes `value`, wherever that is in range. It is built bit by bit,
+    /// in time linear in the size of the range. Comparing the two values directly would take quadratic time.
     pub fn assigned(&self, value: &Exact, state_bits: u32) -> Result<Exact> {
         let manager = value.manager();
         self.bits.clone().rev().zip(0..).try_fold(manager.one(), |relation, (variable, index)| {
