@@ -1,4 +1,4 @@
-//! What can go wrong.
+//! The errors of the engine.
 
 use std::io;
 use std::path::PathBuf;
@@ -10,6 +10,16 @@ use crate::source::SourceError;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a call failed. The manager and its diagrams stay usable after any of these.
+///
+/// ```
+/// use spinney::{Error, Manager, Operator, Settings};
+///
+/// let manager = Manager::<f64>::new(Settings::new())?;
+/// let (one, zero) = (manager.one(), manager.zero());
+/// assert!(matches!(one.apply(Operator::Divide, &zero), Err(Error::NotFinite)));
+/// assert_eq!(one.plus(&zero)?.diagram, one);
+/// # Ok::<(), spinney::Error>(())
+/// ```
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

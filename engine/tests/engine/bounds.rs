@@ -55,7 +55,7 @@ fn sparse<V: Value>() {
     });
 }
 
-/// The case's norm, and in small cases then the others, which must not find its tallies in the cache.
+/// The case's norm, and in small cases then the others, which must not find its bounds in the cache.
 fn norms<V>(case: &Case<V>) -> impl Iterator<Item = Norm> + use<V> {
     [case.norm].into_iter().chain(NORMS).take(if case.variables <= 3 { 4 } else { 1 })
 }

@@ -21,7 +21,7 @@ fn assert_invalid<T>(result: Result<T>) {
     assert!(matches!(result, Err(Error::InvalidArgument(_))), "{:?}", result.err());
 }
 
-/// Each call must end, with a value or with the news that there is none.
+/// Each call must end, with a value or with an error.
 fn try_everything<V: Value>(values: impl Iterator<Item = V>) {
     let manager = manager_with::<V>(Resources::new());
     let values: Vec<_> = values.map(|value| constant(&manager, value)).collect();

@@ -121,7 +121,7 @@ fn one_operation_grows_the_tables_many_times_over_and_collection_gives_it_back()
 }
 
 /// Two vectors over different variables. Their distance visits 2^32 pairs of leaves and makes no
-/// nodes, so only being stopped ends it soon.
+/// nodes, so only an abort ends it soon.
 fn endless_pair(manager: &Manager<f64>) -> Result<[Diagram<f64>; 2]> {
     let counter = |first: u32| {
         (0..16).try_fold(manager.zero(), |low, bit| {
@@ -133,7 +133,7 @@ fn endless_pair(manager: &Manager<f64>) -> Result<[Diagram<f64>; 2]> {
 }
 
 #[test]
-fn cancelling_stops_a_running_operation_until_it_is_reset() {
+fn cancelling_aborts_a_running_operation_until_it_is_reset() {
     for threads in [1, 4] {
         let manager = manager_with::<f64>(Resources::new().with_threads(threads).with_memory(64 << 20));
         let [a, b] = endless_pair(&manager).unwrap();
@@ -148,7 +148,7 @@ fn cancelling_stops_a_running_operation_until_it_is_reset() {
 }
 
 #[test]
-fn the_deadline_stops_a_running_operation() {
+fn the_deadline_aborts_a_running_operation() {
     let resources = Resources::new().with_threads(2).with_memory(64 << 20);
     let manager = manager_with::<f64>(resources.with_timeout(Duration::from_millis(300)));
     // On a busy machine the deadline may pass while the operands are made, with the same error.

@@ -8,8 +8,8 @@ use super::running::ErrorBound;
 use super::worst_case::{WorstCase, below};
 use crate::limits::MAX_PRECISION;
 
-/// The advice leaves 2 to the minus this power of the allowed error unused. So the inequality is strict,
-/// and survives reading the error from decimal, printing δ in decimal, and adding up the bound.
+/// The advice leaves a share of 2^-`MARGIN_BITS` of the allowed error unused. That makes the inequality
+/// strict, and keeps it true after the error is read from decimal, δ is printed, and the bound is added up.
 const MARGIN_BITS: u32 = 48;
 
 /// A threshold that keeps the worst case of one product under an allowed error.
@@ -73,11 +73,11 @@ impl WorstCase {
 
     fn advice(&self, allowed: Magnitude) -> Option<Advice> {
         let usable = below(&allowed.to_float() * (1.0 - 0.5f64.powi(MARGIN_BITS as i32)));
-        // Merging is linear in δ, so the bound at δ = 1 has its factor.
+        // The merging share is linear in δ, so its value at δ = 1 is the factor to divide by.
         let solve = |ErrorBound { rounding, merging }| {
             let room = below(&usable - &rounding.to_float());
             let delta = Float::with_val_round(53, &room / &merging.to_float(), Round::Down).0;
-            // A magnitude would round a number below its range upwards.
+            // Reject a δ below the range of `Magnitude`, which would round it upwards.
             Some(Magnitude::of_float(&delta)).filter(|size| delta > 0 && size.to_float() == delta)
         };
         let delta = solve(self.first_order(Magnitude::ONE))?.min(solve(self.full(Magnitude::ONE))?);
@@ -85,7 +85,8 @@ impl WorstCase {
         Some(Advice { delta, precision: ratio.map_or(0, |(_, exponent)| exponent + 1).max(2) as u32 })
     }
 
-    /// `is_enough` must stay true as bits are added.
+    /// Finds the least precision for which `is_enough` holds, by bisection. It must hold for every higher
+    /// precision too.
     fn fewest_bits(&self, is_enough: impl Fn(&Self) -> bool) -> Option<u32> {
         let precisions: Vec<u32> = (2..=MAX_PRECISION).collect();
         let too_few = precisions.partition_point(|&precision| {

@@ -10,7 +10,7 @@ const BIAS: i64 = 1 << 16;
 
 /// A non-negative number with a 17-bit exponent and a 15-bit fraction, always rounded upwards.
 ///
-/// The bits order the values. Results beyond 2^±65535 saturate upwards, so they stay bounds.
+/// Comparing the bits compares the values. Results beyond 2^±65535 saturate upwards, so they stay bounds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Coarse(pub(crate) u32);
 

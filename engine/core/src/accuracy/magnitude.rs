@@ -38,7 +38,7 @@ impl Magnitude {
     pub const ZERO: Self = Self { exponent: i32::MIN, mantissa: 1.0 };
     /// One.
     pub const ONE: Self = Self { exponent: 0, mantissa: 1.0 };
-    /// The bound that says nothing.
+    /// Infinity: the bound of a result about which nothing is known.
     pub const INFINITY: Self = Self { exponent: i32::MAX, mantissa: 1.0 };
 
     /// The absolute value of `value`, exactly. NaN gives infinity.
@@ -84,7 +84,7 @@ impl Magnitude {
         (!self.is_zero() && self.is_finite()).then_some((self.mantissa, self.exponent))
     }
 
-    /// The form that the cache holds.
+    /// The exponent and the mantissa as the two words that a cache entry holds.
     #[inline]
     pub(crate) fn to_words(self) -> (u32, u64) {
         (self.exponent as u32, self.mantissa.to_bits())
@@ -129,7 +129,8 @@ impl Magnitude {
     #[inline]
     pub fn hypot(self, other: Self) -> Self {
         self.aligned(other, |large, small| {
-            // The root is within two units of roundoff, and the product within one. The factor is four.
+            // The root is off by at most two units of roundoff, and the product by one. The factor adds
+            // four, so the result is never too small.
             (large * large + small * small).sqrt() * (1.0 + 2.0 * f64::EPSILON)
         })
     }
@@ -191,6 +192,7 @@ fn two_to(exponent: i32) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
 
+/// The next double above the positive `value` if that is `too_low`, and otherwise `value` itself.
 #[inline]
 fn bump(value: f64, too_low: bool) -> f64 {
     f64::from_bits(value.to_bits() + u64::from(too_low))

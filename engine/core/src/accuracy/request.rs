@@ -4,12 +4,14 @@ use super::magnitude::Magnitude;
 use super::running::ErrorBound;
 use crate::limits::MAX_PRECISION;
 
-/// rug's cost goes by limbs of this many bits, so the bits that fill the last one are free.
+/// The cost of rug's arithmetic depends on the number of limbs of this many bits, so it costs nothing to
+/// round a precision up to a whole limb.
 const LIMB_BITS: u32 = 64;
 /// A bound is printed rounded up to four digits, which adds up to 0.1%. Aiming at this share of the allowed
 /// error leaves room for that, and as much again for the roundings between the check and the printing.
 const PRINTABLE_SHARE: f64 = 0.998;
-/// Rounding noise that a given δ merges costs less than 2 to this power times the rounding itself.
+/// While δ merges only rounding noise, the merging share of a bound stays below 2^`NOISE_BITS` times its
+/// rounding share.
 const NOISE_BITS: i64 = 20;
 
 /// The precision, merging threshold and largest error that a user asks of a whole algorithm, such as a

@@ -6,6 +6,16 @@ use super::coarse::Coarse;
 use super::magnitude::Magnitude;
 
 /// A way to measure the size of a vector, or of its error.
+///
+/// ```
+/// use spinney::{Manager, Norm, Settings};
+///
+/// let vector = Manager::<f64>::new(Settings::new())?.vector(&[3.0, -4.0])?.diagram;
+/// assert_eq!(vector.norm(Norm::Max, 1)?.to_f64(), 4.0);
+/// assert_eq!(vector.norm(Norm::Sum, 1)?.to_f64(), 7.0);
+/// assert!((vector.norm(Norm::Euclidean, 1)?.to_f64() - 5.0).abs() < 1e-14);
+/// # Ok::<(), spinney::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Norm {
@@ -87,10 +97,10 @@ impl Mul<Magnitude> for ErrorBound {
     }
 }
 
-/// The error of a partial result, as a mean over its entries: the plain mean for ℓ1, the root mean
-/// square for ℓ2 and the maximum for ℓ∞.
+/// A bound on the error of a partial result, as a mean over its entries: the plain mean for ℓ1, the root
+/// mean square for ℓ2 and the maximum for ℓ∞.
 ///
-/// A mean does not change when a skipped level repeats every entry, so a cached running error holds at
+/// A mean does not change when a skipped level repeats every entry, so a cached running error is valid at
 /// whatever level it is found again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RunningError {
@@ -101,7 +111,7 @@ pub(crate) struct RunningError {
 impl RunningError {
     pub const EXACT: Self = Self { rounding: Coarse::ZERO, merging: Coarse::ZERO };
 
-    /// The running error of a node whose halves have these errors.
+    /// The running error of a node whose low and high children have these errors.
     #[inline]
     pub fn of_halves(low: Self, high: Self, norm: Norm) -> Self {
         if low == high {

@@ -21,7 +21,7 @@ pub enum Reduction {
     Max,
 }
 
-/// The details of the quantifiers' tags come after those of the operators.
+/// Quantifiers and operators share `Kind::Contraction`. This offset keeps their cache tags apart.
 const QUANTIFIERS: u32 = 1 << 8;
 
 /// Variables may be listed in any order, and more than once. Each bound holds for each entry.

@@ -1,4 +1,4 @@
-//! Arithmetic entry by entry: the paper's Plus, with any function on the leaves.
+//! Arithmetic entry by entry: Apply, which is the paper's Plus with any function on the leaves.
 
 use super::handle::{Bounded, Diagram};
 use super::operators::{Function, Operator, check_ordered};
@@ -13,6 +13,18 @@ use crate::values::arithmetic::Rounded;
 /// Unless a method takes a norm, its bound holds for each entry.
 impl<V: Value> Diagram<V> {
     /// The paper's Plus: the sum, entry by entry.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings};
+    ///
+    /// let manager = Manager::<f64>::new(Settings::new())?;
+    /// let (a, b) = (manager.vector(&[1.0, 2.0])?.diagram, manager.vector(&[0.5, 0.25])?.diagram);
+    /// let sum = a.plus(&b)?;
+    /// assert_eq!(sum.diagram.to_vector(1)?, [1.5, 2.25]);
+    /// // Nothing was rounded or merged.
+    /// assert!(sum.error.total().is_zero());
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn plus(&self, other: &Self) -> Result<Bounded<V>> {
         self.apply(Operator::Plus, other)
     }
@@ -23,6 +35,15 @@ impl<V: Value> Diagram<V> {
     }
 
     /// The product, entry by entry.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings};
+    ///
+    /// let manager = Manager::<f64>::new(Settings::new())?;
+    /// let (vector, half) = (manager.vector(&[1.0, 3.0])?.diagram, manager.constant(0.5)?.diagram);
+    /// assert_eq!(vector.times(&half)?.diagram.to_vector(1)?, [0.5, 1.5]);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn times(&self, other: &Self) -> Result<Bounded<V>> {
         self.apply(Operator::Times, other)
     }
@@ -57,6 +78,14 @@ impl<V: Value> Diagram<V> {
     }
 
     /// Applies `function` to each entry.
+    ///
+    /// ```
+    /// use spinney::{Function, Manager, Settings};
+    ///
+    /// let vector = Manager::<f64>::new(Settings::new())?.vector(&[4.0, 9.0])?.diagram;
+    /// assert_eq!(vector.map(Function::Sqrt)?.diagram.to_vector(1)?, [2.0, 3.0]);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn map(&self, function: Function) -> Result<Bounded<V>> {
         if matches!(function, Function::Floor | Function::Ceil) {
             check_ordered::<V>()?;
@@ -98,7 +127,8 @@ impl<V: Value> Diagram<V> {
         })
     }
 
-    /// Plus with any action on two leaves. Without a `tag` its results are cached for this call only.
+    /// Runs Apply with any `action` on two leaves. Without a `tag`, its results are cached for this call
+    /// only.
     pub(super) fn pointwise(
         &self,
         other: &Self,

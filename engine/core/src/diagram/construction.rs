@@ -24,11 +24,29 @@ impl<V: Value> Manager<V> {
     }
 
     /// The diagram that is `value` everywhere.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings};
+    ///
+    /// let half = Manager::<f64>::new(Settings::new())?.constant(0.5)?.diagram;
+    /// assert_eq!(half.to_vector(2)?, [0.5; 4]);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn constant(&self, value: V) -> Result<Bounded<V>> {
         self.dense(&[], std::slice::from_ref(&value))
     }
 
     /// The diagram that is 1 where `variable` is true, and 0 elsewhere.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings};
+    ///
+    /// let manager = Manager::<f64>::new(Settings::new())?;
+    /// let (x, y) = (manager.variable(0)?, manager.variable(1)?);
+    /// assert_eq!(x.to_vector(2)?, [0.0, 0.0, 1.0, 1.0]);
+    /// assert_eq!(x.xor(&y)?.to_vector(2)?, [0.0, 1.0, 1.0, 0.0]);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn variable(&self, variable: u32) -> Result<Diagram<V>> {
         self.node(variable, &self.zero(), &self.one())
     }
@@ -97,6 +115,15 @@ impl<V: Value> Manager<V> {
     }
 
     /// A square matrix from its 4^n entries, row by row.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings};
+    ///
+    /// let matrix = Manager::<f64>::new(Settings::new())?.matrix(&[1.0, 2.0, 3.0, 4.0])?.diagram;
+    /// // Variable 0 chooses the row, and variable 1 the column.
+    /// assert_eq!(matrix.evaluate(&[true, false])?, 3.0);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn matrix(&self, entries: &[V]) -> Result<Bounded<V>> {
         if !entries.len().is_power_of_two() || entries.len().ilog2() % 2 == 1 {
             return Err(Error::invalid(format!("a matrix needs 4^n entries, not {}", entries.len())));

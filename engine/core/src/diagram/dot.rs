@@ -83,7 +83,8 @@ impl<'a, V: Value> Dot<'a, V> {
             let parent = Link::Node(place);
             for (child, style) in [(node.low, "dashed"), (node.high, "solid")] {
                 if self.shows(child) {
-                    // Without the length, variables that share no path could share a row.
+                    // Without a minimum length, Graphviz could draw variables that share no path in one
+                    // row.
                     let length = row(child) - row(parent);
                     writeln!(
                         writer,
@@ -141,8 +142,8 @@ impl fmt::Display for Name {
     }
 }
 
-/// Graphviz expands both backslash codes and HTML entities in a quoted label, and copies control
-/// characters into SVG, which forbids them.
+/// A label in quotes, escaped for Graphviz. That expands both backslash codes and HTML entities, and copies
+/// control characters into SVG, which forbids them.
 struct Quoted<'a>(&'a str);
 
 impl fmt::Display for Quoted<'_> {

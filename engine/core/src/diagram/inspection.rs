@@ -29,11 +29,12 @@ impl NodeCount {
     }
 }
 
-/// The entries under a node that are not zero.
+/// The number of entries under a node that are not zero, in a form that stays small when it is a multiple
+/// of a large power of two. Over the variables from i on, it is `odd` · 2^(`exponent` − i).
 struct Count {
     odd: Integer,
     exponent: u32,
-    /// The edges to the node that have yet to read this.
+    /// The number of edges to the node whose parents have yet to read this count.
     uses: usize,
 }
 
@@ -92,6 +93,16 @@ impl<V: Value> Diagram<V> {
 
     /// All 2^`variables` entries, in the order that [`Manager::vector`](crate::Manager::vector) takes
     /// them. They must fit in what is left of the memory cap.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings};
+    ///
+    /// let vector = Manager::<f64>::new(Settings::new())?.vector(&[1.0, 2.0])?.diagram;
+    /// assert_eq!(vector.to_vector(1)?, [1.0, 2.0]);
+    /// // A diagram does not know its size. Further variables repeat each entry.
+    /// assert_eq!(vector.to_vector(2)?, [1.0, 1.0, 2.0, 2.0]);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn to_vector(&self, variables: u32) -> Result<Vec<V>> {
         self.check_within(variables)?;
         let (resources, tables) = (self.manager().resources(), self.manager().tables()?);
@@ -108,7 +119,7 @@ impl<V: Value> Diagram<V> {
             }
             let bit = |variable: u32| Some(index >> (variables - 1 - variable) & 1 == 1);
             let entry = follow(&tables, self.id(), bit).expect("each variable has a value");
-            // Rationals differ in size, so the first check was only of the least that they need.
+            // Rationals differ in size, so the check above covered only the least memory that they need.
             let bytes = size_of::<V>() + entry.allocated_bytes();
             room = room.checked_sub(bytes).ok_or_else(|| resources.budget.exhausted())?;
             entries.push(entry.clone());
@@ -117,6 +128,16 @@ impl<V: Value> Diagram<V> {
     }
 
     /// The numbers of inner nodes and of leaves.
+    ///
+    /// ```
+    /// use spinney::{Manager, Settings};
+    ///
+    /// let manager = Manager::<f64>::new(Settings::new())?;
+    /// let vector = manager.vector(&[1.0, 2.0, 1.0, 2.0, 0.0, 0.0, 1.0, 2.0])?.diagram;
+    /// let count = vector.node_count()?;
+    /// assert_eq!((count.inner, count.leaves), (3, 3));
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn node_count(&self) -> Result<NodeCount> {
         let mut count = NodeCount::default();
         self.walk(|_, id, _| *(if id.is_leaf() { &mut count.leaves } else { &mut count.inner }) += 1)?;
@@ -188,8 +209,8 @@ impl<V: Value> Diagram<V> {
     }
 }
 
-/// The memory of a hash map with room for `len` ids: a power of two of entries, at most 7/8 full, each with
-/// a byte of its own.
+/// The bytes of a hash map with room for `len` ids. Its capacity is a power of two, it is at most 7/8 full,
+/// and each entry has a control byte.
 pub(super) fn map_bytes<T>(len: usize) -> usize {
     (len * 8 / 7).next_power_of_two() * (size_of::<(Id, T)>() + 1)
 }

@@ -27,7 +27,19 @@ impl<V: Value> Manager<V> {
 /// holds for each entry.
 impl<V: Value> Diagram<V> {
     /// The paper's Multiply: this matrix times a vector over `variables` variables, with the bound in
-    /// `norm`. [`Diagram`] says how both are laid out, and has an example.
+    /// `norm`. [`Diagram`] says how both are laid out.
+    ///
+    /// ```
+    /// use spinney::{Manager, Norm, Settings};
+    ///
+    /// let manager = Manager::<f64>::new(Settings::new())?;
+    /// let matrix = manager.matrix(&[1.0, 2.0, 3.0, 4.0])?.diagram;
+    /// let vector = manager.vector(&[10.0, 1.0])?.diagram;
+    /// let product = matrix.multiply(&vector, Norm::Max, 1)?;
+    /// assert_eq!(product.diagram.to_vector(1)?, [12.0, 34.0]);
+    /// assert!(product.error.total().is_zero());
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
     pub fn multiply(&self, vector: &Self, norm: Norm, variables: u32) -> Result<Bounded<V>> {
         self.multiply_as(Kind::Multiply, vector, norm, variables)
     }

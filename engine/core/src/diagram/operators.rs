@@ -89,7 +89,7 @@ pub(super) fn check_ordered<V: Value>() -> Result<()> {
     if arithmetic::is_complex::<V>() { Err(Error::unordered()) } else { Ok(()) }
 }
 
-/// MakeLeaf on the result of one of the rarer functions.
+/// Evaluates one of the less common functions, and makes the leaf for its result.
 fn call<V: Value>(worker: &mut Worker, leaves: &Leaves<V>, a: &V, call: Call<V>) -> Step<Outcome> {
     worker.check()?;
     let (value, error) =
@@ -172,7 +172,7 @@ impl Comparison {
         if self.accepts(Ordering::Equal) { Laws::REFLEXIVE } else { Laws::IRREFLEXIVE }
     }
 
-    /// The leaf 1 or 0.
+    /// The leaf 1 if the comparison holds for `a` and `b`, and otherwise the leaf 0.
     pub(super) fn on<V: Value>(self, a: &V, b: &V) -> Outcome {
         let order = if a.re() < b.re() {
             Ordering::Less

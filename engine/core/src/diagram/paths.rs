@@ -1,4 +1,4 @@
-//! Enumerating what is not zero.
+//! Iterators over the paths and entries of a diagram that are not zero.
 
 use super::handle::Diagram;
 use crate::error::Result;
@@ -12,12 +12,12 @@ type Test = (u32, bool);
 /// tests with their values, and comes with its leaf.
 #[derive(Clone, Debug)]
 pub struct Paths<V> {
-    /// Keeps the ids below alive.
+    /// Protects the ids in `pending` from garbage collection.
     diagram: Diagram<V>,
     /// Each branch still to take: its node, the length of the path above it, and its own test.
     pending: Vec<(Id, usize, Option<Test>)>,
     path: Vec<Test>,
-    /// If it is set, paths test all of the first so many variables, skipped ones too.
+    /// If this is set, each path tests all variables below this number, even those that the diagram skips.
     variables: Option<u32>,
 }
 

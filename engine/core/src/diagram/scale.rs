@@ -10,7 +10,8 @@ use crate::accuracy::{Norm, WorstCase};
 use crate::error::{Error, Result};
 use crate::values::{Value, arithmetic};
 
-/// The moduli have 53 bits. The rest keep the rounding of a million levels of sums out of sight.
+/// The precision of the product of moduli. They have 53 bits, and the further bits make the rounding of
+/// even a million levels of sums negligible.
 const SCALE_BITS: u32 = 128;
 
 impl WorstCase {

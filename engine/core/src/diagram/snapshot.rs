@@ -12,7 +12,7 @@ use crate::resources::Lease;
 use crate::tables::Id;
 use crate::values::{Value, arithmetic, functions};
 
-/// The limits are checked after this many nodes or leaves are copied in.
+/// Cancellation and the deadline are checked once in this many nodes or leaves that are copied in.
 const CHECK_INTERVAL: usize = 1 << 12;
 
 /// A place in a [`Snapshot`].
@@ -86,7 +86,7 @@ impl<V: Value> Manager<V> {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn import<W: Value>(&self, snapshot: &Snapshot<W>) -> Result<Bounded<V>> {
-        // A leaf is held twice more, as a value and as an id, and a node as an id.
+        // The import holds a converted value and an id for each leaf, and an id for each node.
         let limbs = arithmetic::small::<V>(1, self.precision()).allocated_bytes();
         let ids = (snapshot.nodes.len() + snapshot.leaves.len()) * size_of::<Id>();
         let _memory = self.reserve(ids + snapshot.leaves.len() * (size_of::<V>() + limbs))?;
@@ -136,7 +136,7 @@ impl<V: Value> Diagram<V> {
         Ok(self.counted_snapshot()?.0)
     }
 
-    /// The same, with a lease that keeps the copy counted.
+    /// Makes a snapshot, and returns it with a lease that keeps it counted against the memory cap.
     pub(crate) fn counted_snapshot(&self) -> Result<(Snapshot<V>, Lease)> {
         let (mut inner, mut values, mut limbs) = (0, 0, 0);
         self.walk(|tables, id, _| {

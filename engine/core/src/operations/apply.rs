@@ -1,4 +1,4 @@
-//! The paper's Algorithm 1, Plus, for any operator on two leaves.
+//! Apply: the paper's Algorithm 1, Plus, for any operator on two leaves.
 
 use super::job::Step;
 use super::laws::Laws;
@@ -11,6 +11,7 @@ use crate::tables::{Id, Key};
 pub(crate) struct Pointwise<'a> {
     pub tag: u32,
     pub norm: Norm,
+    /// The terminal cases, and whether the operands may be swapped to share a cache entry.
     pub laws: Laws,
     pub on_leaves: OnLeaves<'a>,
 }

@@ -8,7 +8,7 @@ use super::worker::Worker;
 use crate::accuracy::Norm;
 use crate::tables::Id;
 
-/// Fewer entries than this are not worth a task.
+/// A part with fewer entries than this is not worth a parallel task.
 const LARGE: usize = 256;
 
 /// Data with an entry for every index.
@@ -31,13 +31,13 @@ impl Dense<'_> {
     }
 }
 
-/// Data that is zero but for the listed entries.
+/// Data that is zero except for the listed entries.
 pub(crate) struct Sparse<'a> {
     pub variables: u32,
-    /// Each entry's assignment, with the last variable in the lowest bit, and its place in the
-    /// caller's list. Sorted.
+    /// A sorted list with a pair for each entry: its assignment, with the last variable in the lowest bit,
+    /// and its index in the caller's list.
     pub keys: &'a [(u128, usize)],
-    /// The leaf for a run of `keys` with one assignment.
+    /// Makes the leaf for a range of `keys` that all have the same assignment.
     pub leaf: &'a (dyn Fn(&mut Worker, Range<usize>) -> Step<Outcome> + Sync),
 }
 

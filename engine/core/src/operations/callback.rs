@@ -8,9 +8,10 @@ thread_local! {
     static IS_INSIDE: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs a user's function.
+/// Runs a user's function, during which [`check_outside`] fails on this thread.
 pub(crate) fn guarded<T>(function: impl FnOnce() -> T) -> T {
-    /// Calls nest when the function waits on the pool, and its thread steals a task meanwhile.
+    /// Restores the earlier value of the flag. Calls can nest: a function may wait on the pool, and its
+    /// thread may meanwhile steal a task that calls the function again.
     struct Leave(bool);
 
     impl Drop for Leave {
@@ -23,7 +24,7 @@ pub(crate) fn guarded<T>(function: impl FnOnce() -> T) -> T {
     function()
 }
 
-/// Fails inside a user's function.
+/// Fails if this thread is running a user's function.
 pub(crate) fn check_outside() -> Result<()> {
     if IS_INSIDE.get() {
         Err(Error::invalid("a leaf function must not use a manager or its diagrams"))

@@ -1,4 +1,4 @@
-//! If-then-else. It only picks leaves, so it is exact.
+//! If-then-else (ITE). It only picks leaves that exist, so it is exact.
 
 use super::job::Step;
 use super::tag::Kind;

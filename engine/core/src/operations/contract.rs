@@ -1,7 +1,7 @@
 //! Abstraction, fused with a product: Σ over some variables of a·b, for any sum and product.
 //!
-//! With b = 1 that is plain sum, min or max abstraction, and on sets it is the quantifiers. Errors are
-//! measured in the maximum norm.
+//! With b = 1 that is plain sum, min or max abstraction. On sets it gives the quantifiers and the
+//! relational product. Errors are measured in the maximum norm.
 
 use super::apply::Pointwise;
 use super::job::Step;
@@ -12,13 +12,14 @@ use crate::tables::{Id, Key};
 
 pub(crate) struct Contract<'a> {
     pub tag: u32,
-    /// A sum of zeros must be zero.
+    /// The operator that combines the cofactors of a removed variable. It must give zero for two zeros.
     pub sum: Pointwise<'a>,
-    /// A product with zero must be zero.
+    /// The operator that combines `a` and `b`. It must give zero if either operand is zero.
     pub product: Pointwise<'a>,
 }
 
-/// The conjunction of sorted, distinct variables, which stands for their set in the cache.
+/// Makes the cube of sorted, distinct variables: their conjunction, whose id stands for the set of
+/// variables in a cache key.
 pub(crate) fn make_cube(worker: &mut Worker, variables: &[u32]) -> Step<Id> {
     variables.iter().rev().try_fold(Id::ONE, |below, &variable| worker.make_node(variable, Id::ZERO, below))
 }

@@ -1,13 +1,15 @@
-//! What can be said of each operator without looking at values.
+//! The algebraic laws of each operator, which give Apply its terminal cases without a look at any value.
 
 use crate::tables::Id;
 
+/// The laws of one operator.
 #[derive(Clone, Copy)]
 pub(crate) struct Laws {
     pub is_commutative: bool,
-    /// Whether it picks one of its operands, as min and max do.
+    /// Whether the operator always returns one of its operands, as min and max do.
     pub is_idempotent: bool,
-    /// The exact result, if it is known. Asked only when an operand is 0 or 1, or the two are equal.
+    /// Returns the exact result if the laws decide it. Apply calls this only when an operand is 0 or 1, or
+    /// the two are equal.
     pub shortcut: fn(Id, Id) -> Option<Id>,
 }
 
@@ -20,11 +22,13 @@ impl Laws {
     /// The product whose first factor is conjugated.
     pub const INNER_TIMES: Self =
         Self::ordered(|a, b| either(Id::ZERO, a, b).or((a == Id::ONE).then_some(b)));
-    /// Division, and powers.
+    /// The laws of division and powers, for which only a right operand of 1 is neutral.
     pub const RIGHT_ONE: Self = Self::ordered(|a, b| (b == Id::ONE).then_some(a));
+    /// The laws of min and max.
     pub const EXTREME: Self = Self::idempotent(same);
-    /// Comparisons that hold between equals, and those that do not.
+    /// The laws of a comparison that holds between equal values.
     pub const REFLEXIVE: Self = Self::ordered(|a, b| (a == b).then_some(Id::ONE));
+    /// The laws of a comparison that fails between equal values.
     pub const IRREFLEXIVE: Self = Self::ordered(|a, b| (a == b).then_some(Id::ZERO));
 
     // These four are for sets, whose leaves are all 0 or 1. They decide every pair of such leaves.

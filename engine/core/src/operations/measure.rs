@@ -19,7 +19,8 @@ impl Distance<'_> {
         Ok(if self.norm == Norm::Euclidean { mean.sqrt() } else { mean } * self.norm.scale(variables))
     }
 
-    /// The largest distance, the mean distance or the mean square: what skipped levels do not change.
+    /// The largest distance between entries, their mean distance or their mean squared distance, by norm.
+    /// Unlike a sum, each of these stays the same when a skipped level repeats every entry.
     fn mean(&self, worker: &mut Worker, a: Id, b: Id) -> Step<Magnitude> {
         // Terminal cases.
         if a == b {

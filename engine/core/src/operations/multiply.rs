@@ -1,8 +1,8 @@
 //! The paper's Algorithm 2, Multiply: a matrix times a vector.
 //!
-//! Level i is the vector's variable i, and the matrix's row variable 2i and column variable 2i + 1.
-//! The recursion visits every level. One that both operands skip so adds a product to itself, which
-//! doubles it as the sum over that column bit requires.
+//! Level i is the vector's variable i, and the matrix's row variable 2i and column variable 2i + 1. The
+//! recursion visits every level, even one that both operands skip. There it adds a product to itself, which
+//! doubles it, as the sum over that column bit requires.
 //!
 //! With "or" for the sum and "and" for the product, the same recursion finds successors and predecessors.
 
@@ -16,10 +16,10 @@ use crate::tables::{Id, Key};
 pub(crate) struct Multiply<'a> {
     tag: u32,
     is_transposed: bool,
-    /// Also gives the norm.
+    /// The sum. Its norm is also the one in which the whole product's error is measured.
     plus: Pointwise<'a>,
     times: OnLeaves<'a>,
-    /// The identity matrix from each level down, and lastly the leaf 1.
+    /// Entry i is the identity matrix on the levels from i down. The last entry is the leaf 1.
     identities: Vec<Id>,
 }
 

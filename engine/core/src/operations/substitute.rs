@@ -11,7 +11,8 @@ pub(crate) enum Replacement {
     Value(bool),
 }
 
-/// `replacements` go by variable, and those past their end stay. The call needs one fresh tag.
+/// Replaces each variable i of the diagram `id` as `replacements[i]` says. Variables past the end of the
+/// list stay as they are. The call needs one fresh tag.
 pub(crate) fn substitute(worker: &mut Worker, replacements: &[Replacement], id: Id) -> Step<Id> {
     // Terminal cases.
     let top = worker.top(id);
@@ -33,7 +34,8 @@ pub(crate) fn substitute(worker: &mut Worker, replacements: &[Replacement], id: 
             if variable < worker.top(low).variable.min(worker.top(high).variable) {
                 worker.make_node(variable, low, high)?
             } else {
-                // The new variable belongs further down.
+                // The new variable does not come before those of the children, so if-then-else moves it
+                // down to its level.
                 let condition = worker.make_node(variable, Id::ZERO, Id::ONE)?;
                 choose(worker, condition, high, low)?
             }

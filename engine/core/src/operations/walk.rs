@@ -9,7 +9,7 @@ use crate::tables::{Id, Node, Nodes};
 struct Seen(Vec<u64>);
 
 impl Seen {
-    /// Whether `id` is new.
+    /// Adds `id` to the set, and returns whether it was new.
     #[inline]
     fn insert(&mut self, id: Id) -> bool {
         let (word, bit) = (id.bits() as usize / 64, 1 << (id.bits() % 64));
@@ -22,7 +22,8 @@ impl Seen {
     }
 }
 
-/// Calls `visit` with each id under `root` and its top: children first, and low before high.
+/// Calls `visit` once with each id that `root` reaches, and with its top node. Children come before their
+/// parents, and low children before high ones.
 pub(crate) fn post_order(
     nodes: &Nodes,
     resources: &Resources,
@@ -30,7 +31,7 @@ pub(crate) fn post_order(
     mut visit: impl FnMut(Id, Node),
 ) -> Result<()> {
     let mut seen = Seen::default();
-    // Each id comes with whether its children are done.
+    // The flag beside each id says whether its children have been visited.
     let mut pending = vec![(root, false)];
     let mut steps = 0u32;
     while let Some((id, is_ready)) = pending.pop() {

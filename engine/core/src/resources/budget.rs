@@ -8,7 +8,8 @@ use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, Result};
 
-/// Any machine has this much, so smaller managers never read the system's files to find the cap.
+/// Every machine is assumed to have this much memory, so a manager that stays below it never reads the
+/// system's files to find the default cap.
 const SURELY_AVAILABLE: usize = 16 << 20;
 /// The memory assumed where the system does not say.
 const ASSUMED_MEMORY: usize = 8 << 30;
@@ -16,7 +17,7 @@ const ASSUMED_MEMORY: usize = 8 << 30;
 /// A count of bytes in use, under a cap.
 #[derive(Debug, Default)]
 pub(crate) struct Budget {
-    /// Empty until needed if it comes from the machine.
+    /// The cap in bytes. A default cap is read from the system when it is first needed.
     cap: OnceLock<usize>,
     used: AtomicUsize,
 }

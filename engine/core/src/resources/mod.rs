@@ -120,7 +120,7 @@ impl Resources {
     }
 }
 
-/// A switch that stops operations from any thread. Clones share it.
+/// A switch that aborts operations from any thread. Clones share it.
 ///
 /// ```
 /// use spinney::{Error, Manager, Settings};

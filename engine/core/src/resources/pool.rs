@@ -15,7 +15,8 @@ const STACK_BYTES: usize = 16 << 20;
 /// A rayon pool that starts on first use.
 #[derive(Debug, Default)]
 pub(crate) struct Pool {
-    /// Empty until asked for if it is the number of cores, which takes several system calls.
+    /// The number of threads. The default, one for each core, takes several system calls to find, so that
+    /// is put off until it is needed.
     threads: OnceLock<usize>,
     started: OnceLock<Result<Started>>,
 }
@@ -23,7 +24,7 @@ pub(crate) struct Pool {
 #[derive(Debug)]
 struct Started {
     pool: ThreadPool,
-    /// Dropped after the pool, which tells them to end.
+    /// This field is dropped after `pool`, whose drop tells the threads to end.
     _workers: Workers,
 }
 
@@ -36,8 +37,8 @@ struct Workers {
 
 impl Drop for Workers {
     fn drop(&mut self) {
-        // A worker cannot wait for itself, nor for others that may be waiting for its job. The child of
-        // a fork has none of the threads.
+        // A worker must not join itself, nor others that may be waiting for its job. The child process of a
+        // fork has none of the threads to join.
         let is_worker = || {
             rayon::current_thread_index().is_some()
                 && self.threads.iter().any(|worker| worker.thread().id() == thread::current().id())
@@ -47,7 +48,8 @@ impl Drop for Workers {
                 // A job's panic has already reached its caller.
                 let _ = worker.join();
             }
-            // The queues' records of ended threads are unlinked lazily, and until then look like leaks.
+            // crossbeam frees its records of ended threads lazily. Flush them, or a leak checker reports
+            // them.
             crossbeam::epoch::pin().flush();
         }
     }

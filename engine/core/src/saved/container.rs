@@ -19,7 +19,7 @@ const CHECKSUM_BYTES: usize = 4;
 const HEADER_BYTES: usize = 20 + CHECKSUM_BYTES;
 /// A section's tag and length.
 const LABEL_BYTES: u64 = 12;
-/// The limits are checked after this many bytes.
+/// Cancellation and the deadline are checked once in this many bytes.
 const CHUNK_BYTES: usize = 1 << 16;
 
 /// The name of a section. A reader skips an unknown section whose tag starts with a lower-case letter, and
@@ -30,7 +30,7 @@ pub(super) const HEAD: Tag = *b"HEAD";
 pub(super) const LEAVES: Tag = *b"LEAF";
 pub(super) const NODES: Tag = *b"NODE";
 
-/// A whole file with true checksums.
+/// A whole file in memory, whose checksums have been verified.
 pub(super) struct Container {
     pub name: String,
     bytes: Vec<u8>,
@@ -95,7 +95,7 @@ impl Container {
         }
     }
 
-    /// The length that the file claims.
+    /// Checks the header, and returns the length that it gives for the file.
     fn check_header(&self) -> Result<u64> {
         let header = &self.bytes[..];
         if header.is_empty() {
@@ -159,7 +159,7 @@ impl Container {
         }
     }
 
-    /// What `read` makes of a section, all of which it must use.
+    /// Parses a section with `read`, which must use all of its bytes.
     pub fn parse<T>(&self, tag: Tag, read: impl FnOnce(&mut &[u8]) -> Decoded<T>) -> Result<T> {
         let mut bytes = self.section(tag)?;
         read(&mut bytes)
@@ -184,7 +184,8 @@ impl Container {
     }
 }
 
-/// Hands a section's contents over piece by piece. It is run twice, first to find their length.
+/// A function that passes a section's contents, piece by piece, to the function that it is given. It is run
+/// twice, the first time only to find the length.
 pub(super) type Contents<'a> = &'a dyn Fn(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
 
 pub(super) fn write(writer: &mut dyn Write, sections: &[(Tag, Contents)]) -> Result<()> {

@@ -101,7 +101,7 @@ fn folder(path: &Path) -> &Path {
 
 fn begin(path: &Path, earlier: Option<&Metadata>) -> io::Result<NamedTempFile> {
     if earlier.is_some() {
-        // A rename asks only the folder for permission.
+        // A rename needs permission on the folder only, so check here that the file itself may be written.
         OpenOptions::new().write(true).open(path)?;
     }
     let mut options = OpenOptions::new();
@@ -128,7 +128,8 @@ fn begin(path: &Path, earlier: Option<&Metadata>) -> io::Result<NamedTempFile> {
 fn commit(temporary: NamedTempFile, path: &Path) -> io::Result<()> {
     temporary.as_file().sync_all()?;
     temporary.persist(path)?;
-    // This hastens the new name to the disk. Not every system can, and either name leads to a whole file.
+    // Syncing the folder gets the new name to the disk sooner. Not every system can do it, and a failure is
+    // harmless, since the path holds a whole file either way.
     let _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
     Ok(())
 }

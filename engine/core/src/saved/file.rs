@@ -73,7 +73,7 @@ impl Saved {
         self.container.has(tag)
     }
 
-    /// What `read` makes of the one section with this tag, all of whose bytes it must take. The functions
+    /// Parses the section with this tag by calling `read`, which must take all of its bytes. The functions
     /// of [`encoding`](super::encoding) take numbers off the front.
     pub fn read_section<T>(&self, tag: Tag, read: impl FnOnce(&mut &[u8]) -> Decoded<T>) -> Result<T> {
         self.container.parse(tag, read)

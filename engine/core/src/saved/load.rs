@@ -12,9 +12,9 @@ use crate::limits::MAX_VARIABLES;
 use crate::resources::{Lease, Resources};
 use crate::values::Value;
 
-/// A variable and two links.
+/// The bytes of a node in a file: a variable and two links.
 const NODE_BYTES: usize = 12;
-/// An `f32`.
+/// The bytes of the smallest leaf in a file, an `f32`.
 const LEAST_LEAF_BYTES: usize = 4;
 /// While a diagram is assembled, each node and leaf has its id beside it.
 const ID_BYTES: usize = 4;
@@ -63,7 +63,8 @@ impl Saved {
         let leaves = self.leaves::<V>(largest, resources, &memory)?;
         let nodes = self.nodes(leaves.len() as u32, variables.min(MAX_VARIABLES), resources, &memory)?;
         let diagram = manager.assemble(&leaves, &nodes)?;
-        // The tables share equal parts and drop needless tests, so any of those makes the counts differ.
+        // The unique table merges equal nodes and drops redundant ones, so the counts match only if the
+        // file's diagram is reduced and all of it is reachable.
         let count = diagram.node_count()?;
         if (count.leaves, count.inner) != (leaves.len(), nodes.len()) {
             return Err(self.malformed("a node or leaf is repeated, redundant or out of the root's reach"));
@@ -71,7 +72,8 @@ impl Saved {
         Ok(diagram)
     }
 
-    /// The count at the start of a section, and the rest of it, which has room for so many items.
+    /// Splits a section into the count at its start and the remaining bytes. It fails unless those have
+    /// room for that many items of `least_bytes` each.
     fn counted(&self, tag: Tag, items: &str, least_bytes: usize) -> Result<(usize, &[u8])> {
         let mut bytes = self.container.section(tag)?;
         match take_u32(&mut bytes).map(|count| count as usize) {

@@ -12,7 +12,7 @@ use crate::diagram::{Diagram, Link};
 use crate::error::{Error, Result};
 use crate::values::Value;
 
-/// The limits are checked after this many nodes.
+/// Cancellation and the deadline are checked once in this many nodes.
 pub(super) const NODE_BATCH: usize = 1 << 12;
 
 impl<V: Value> Diagram<V> {

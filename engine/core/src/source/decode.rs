@@ -1,4 +1,4 @@
-//! From bytes as people save them to clean text.
+//! Decoding the bytes of a text file, in any Unicode encoding and with any line ends.
 
 /// How the code units of UTF-16 or UTF-32 are laid out.
 #[derive(Clone, Copy)]

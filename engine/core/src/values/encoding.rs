@@ -66,7 +66,8 @@ fn signed(magnitude: Integer, [sign]: [u8; 1]) -> Decoded<Integer> {
     }
 }
 
-/// Zero takes as many bytes as any other value, so no file unfolds to far more than its size.
+/// Zero takes as many bytes as any other value, so that a small file cannot decode to a huge amount of
+/// memory.
 impl Encoded for Float {
     fn encode(&self, bytes: &mut Vec<u8>) {
         bytes.push((*self < 0).into());

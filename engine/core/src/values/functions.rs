@@ -1,4 +1,5 @@
-//! The rarer functions of leaves. Floats go through MPFR and MPC, and rationals are exact or refused.
+//! The less common functions of leaves, such as logarithms and powers. Floats go through MPFR and MPC. For
+//! rationals the result is exact, or else the function is refused.
 
 use std::cmp::Ordering;
 
@@ -14,7 +15,8 @@ use crate::error::{Error, Result};
 
 /// Results are first found with this many more bits than a leaf has.
 const GUARD_BITS: u32 = 32;
-/// The most bits in a rational that a small operand asks for: a power, or the value of a float.
+/// The most bits that a power, or the conversion of a float, may give a rational. Without a limit a small
+/// operand could ask for an enormous result.
 const MAX_EXACT_BITS: u32 = 1 << 24;
 /// The largest binary exponent in the operands of a complex power, which is far slower than the rest.
 const MAX_POWER_EXPONENT: u32 = 1 << 12;
@@ -71,7 +73,8 @@ pub(crate) fn convert<W: Value, V: Value>(value: &W, precision: u32) -> Result<(
     if arithmetic::is_finite(&nearest) { Ok((nearest, moved)) } else { Err(Error::NotFinite) }
 }
 
-/// More than half a unit in the last place of each part, and than an underflow.
+/// Pairs a value that was rounded to `bits` bits with a bound on that rounding. The bound exceeds half a
+/// unit in the last place of each part, and covers underflow.
 fn with_slack(value: Complex, is_exact: bool, bits: u32) -> (Complex, Magnitude) {
     let slack =
         Value::magnitude(&value).times_power_of_two(-i64::from(bits)) + Magnitude::power_of_two(i64::MIN);
@@ -118,8 +121,8 @@ fn of_real<V: Value>(a: &Float, call: Call<V>, bits: u32) -> (Complex, Magnitude
 }
 
 fn of_complex<V: Value>(a: &V, call: Call<V>, bits: u32) -> Result<(Complex, Magnitude)> {
-    // MPC raises its precision until it can round each part, which can take as many bits as an exponent
-    // says. Nothing can interrupt it.
+    // MPC raises its working precision until it can round each part correctly, which can take as many bits
+    // as an operand's exponent is large. That work cannot be interrupted, so extreme operands are refused.
     let (other, limit) = match call {
         Call::Power(b) => (b, MAX_POWER_EXPONENT),
         Call::Divide(b) => (b, MODERATE_EXPONENT),
