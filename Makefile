@@ -64,7 +64,7 @@ bench-c:
 
 test: setup
 	@sh scripts/setup.sh mpirun valgrind g++
-	cargo test --locked --workspace
+	sh scripts/test.sh
 	RUSTFLAGS="--cfg loom" cargo test --locked -p spinney-core --lib --target-dir target/loom loom_
 	$(MAKE) test-install
 

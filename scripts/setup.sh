@@ -46,7 +46,7 @@ fi
 
 for component in "$@"; do
     case $component in
-    # One test needs it, and says that it skipped on a system that has neither it nor apt-get.
+    # One test needs it, and shows as ignored on a system that has neither it nor apt-get.
     mpirun) has mpirun || ! has apt-get || install_packages openmpi-bin ;;
     git | g++ | cmake | pkg-config | valgrind) has "$component" || install_packages "$component" ;;
     time) env time -f '' true 2>/dev/null || install_packages time ;;

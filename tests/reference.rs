@@ -13,7 +13,7 @@ fn check(qubits: usize, arguments: &str, limit: f64) {
 }
 
 fn check_files(is_chosen: impl Fn(&str, usize) -> bool, arguments: &str, limit: f64) {
-    let Some(folder) = shared("circuits") else { return };
+    let folder = shared("circuits");
     let table = fs::read_to_string(folder.join("amplitudes.tsv")).unwrap();
     let mut circuits = BTreeMap::new();
     for row in table.lines().skip(1) {
@@ -39,21 +39,25 @@ fn check_files(is_chosen: impl Fn(&str, usize) -> bool, arguments: &str, limit: 
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_row_is_matched_on_one_thread() {
     check(usize::MAX, "--threads 1", 1e-10);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_row_is_matched_on_two_threads() {
     check(usize::MAX, "--threads 2", 1e-10);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_textbook_strategy_matches_the_small_circuits() {
     check(10, "--strategy textbook", 1e-10);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn bounds_hold_at_other_precisions_and_thresholds() {
     for strategy in STRATEGIES {
         check(8, &format!("--strategy {strategy} --precision 24"), 0.1);
@@ -64,16 +68,19 @@ fn bounds_hold_at_other_precisions_and_thresholds() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn rows_are_matched_to_1e_32_at_128_bits() {
     check(12, "--precision 128", 1e-32);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_wide_w_state_is_certified_to_1e_35() {
     check_files(|file, _| file.ends_with("wstate_50.qasm"), "--max-error 1e-35", 1e-35);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn wide_structured_circuits_are_matched_to_1e_32_at_128_bits() {
     // The 16-digit angles of the wide phase estimations leave 2^n distinct amplitudes above 1e-32.
     check_files(|file, qubits| qubits > 20 && !file.contains("qpeexact"), "--precision 128", 1e-32);

@@ -111,8 +111,9 @@ fn each_row_agrees_with_a_separate_run_and_the_closed_form() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_papers_smallest_circuits_stay_within_their_bounds() {
-    let Some(folder) = shared("circuits/study") else { return };
+    let folder = shared("circuits/study");
     let mut sweep = Sweep::of(&[]);
     sweep.files = ["dj", "qpeexact", "wstate"].map(|family| folder.join(format!("{family}_10.qasm"))).into();
     assert_eq!(sweep.computed(""), 3 * 2 * 18);

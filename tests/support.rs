@@ -17,15 +17,13 @@ pub fn in_repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
 }
 
-/// A path in `shared`, beside the repository. Without that folder a test is skipped, except in CI.
-pub fn shared(path: &str) -> Option<PathBuf> {
-    let folder = in_repository("../shared");
-    if !folder.is_dir() {
-        assert!(std::env::var_os("CI").is_none(), "{} is missing", folder.display());
-        eprintln!("skipped: {} is missing", folder.display());
-        return None;
-    }
-    Some(folder.join(path))
+/// A path in `shared`, beside the repository.
+///
+/// Mark a test that calls this `#[ignore = "needs ../shared"]`. `make test` runs it where the folder exists.
+pub fn shared(path: &str) -> PathBuf {
+    let path = in_repository("../shared").join(path);
+    assert!(path.exists(), "{} is missing", path.display());
+    path
 }
 
 /// An OpenQASM program with the usual two lines before `body`.

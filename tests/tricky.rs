@@ -8,13 +8,14 @@ use crate::support::{
 
 /// The run of one file under each strategy.
 fn runs(name: &str, arguments: &str) -> Vec<Run> {
-    let Some(path) = shared(&format!("circuits/tricky/{name}.qasm")) else { return Vec::new() };
+    let path = shared(&format!("circuits/tricky/{name}.qasm"));
     STRATEGIES
         .map(|strategy| simulate_file(&path, &format!("--json --strategy {strategy} {arguments}")))
         .into()
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn bad_files_are_refused_with_their_line_and_cause() {
     for (name, cause, line) in [
         ("bad_gate", "`frobnicate`", "frobnicate q[0];"),
@@ -27,6 +28,7 @@ fn bad_files_are_refused_with_their_line_and_cause() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_false_condition_skips_all_of_a_gate() {
     for report in runs("condition_on_own_gate", "--shots 1000").iter().map(Run::json) {
         assert_eq!(report["counts"], serde_json::json!({"00": 1000}));
@@ -34,6 +36,7 @@ fn a_false_condition_skips_all_of_a_gate() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_measured_qubit_can_be_used_again() {
     for report in runs("measure_then_reuse", "--shots 1000000 --seed 1").iter().map(Run::json) {
         assert_eq!(keys(&report["counts"]), ["000", "011", "100", "111"]);
@@ -46,6 +49,7 @@ fn a_measured_qubit_can_be_used_again() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn circuits_with_one_outcome_have_its_amplitude() {
     for (name, bits, value) in [
         ("crz_is_not_cp", "01".to_owned(), phase(-1, 6)),
@@ -60,6 +64,7 @@ fn circuits_with_one_outcome_have_its_amplitude() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn shots_of_a_wide_ghz_state_are_all_zeros_or_all_ones() {
     for report in runs("ghz_70_counts", "--shots 10000 --seed 1").iter().map(Run::json) {
         assert_eq!(keys(&report["counts"]), ["0".repeat(70), "1".repeat(70)]);
@@ -80,6 +85,7 @@ fn assert_uniform(run: &Run, qubits: u32) {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn a_uniform_state_of_120_qubits_is_not_merged_away() {
     runs("uniform_120", "--top 3").iter().for_each(|run| assert_uniform(run, 120));
 }

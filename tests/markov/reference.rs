@@ -9,7 +9,7 @@ use crate::support::{Run, number, shared, spinney};
 const QUICK: u64 = 2000;
 
 fn check(is_chosen: impl Fn(&str, u64) -> bool, threads: u32) {
-    let Some(folder) = shared("markov") else { return };
+    let folder = shared("markov");
     let table = fs::read_to_string(folder.join("expected.tsv")).unwrap();
     let mut checked = 0;
     for row in table.lines().skip(1) {
@@ -39,16 +39,19 @@ fn check(is_chosen: impl Fn(&str, u64) -> bool, threads: u32) {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_explicit_row_is_matched() {
     check(|model, _| model.starts_with("explicit"), 2);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_other_row_is_matched() {
     check(|model, _| !model.starts_with("explicit"), 2);
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_quick_rows_are_matched_on_one_thread() {
     check(|_, states| states <= QUICK, 1);
 }

@@ -9,19 +9,16 @@ use rug::{Complex, Float};
 use super::{assert_mentions, dense};
 use crate::Circuit;
 
-fn circuits() -> Option<PathBuf> {
+fn circuits() -> PathBuf {
     let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/circuits");
-    if !directory.is_dir() {
-        assert!(std::env::var_os("CI").is_none(), "{} is missing", directory.display());
-        eprintln!("skipped: {} is missing", directory.display());
-        return None;
-    }
-    Some(directory)
+    assert!(directory.is_dir(), "{} is missing", directory.display());
+    directory
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_file_is_read_or_refused_as_its_first_line_says() {
-    let Some(directory) = circuits() else { return };
+    let directory = circuits();
     let causes = HashMap::from([
         ("bad_gate", "`frobnicate`"),
         ("bad_qubit_index", "`q` has 3 qubits"),
@@ -49,8 +46,9 @@ fn every_file_is_read_or_refused_as_its_first_line_says() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn small_circuits_match_the_reference_amplitudes_to_every_digit() {
-    let Some(directory) = circuits() else { return };
+    let directory = circuits();
     let table = fs::read_to_string(directory.join("amplitudes.tsv")).unwrap();
     let number = |text| Float::with_val(256, Float::parse(text).unwrap());
     let mut states = HashMap::new();
