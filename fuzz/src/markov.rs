@@ -49,7 +49,7 @@ pub fn prism_seeds() -> Vec<Vec<u8>> {
         "dtmc const N; module a x : [0..N] init 1; [] x>0 & x<N -> 0.4 : (x'=x+1) + 0.6 : (x'=x-1); \
          endmodule label \"goal\" = x=N;@%@N=3",
     ];
-    let mut all = seeds::filled(&templates, &seeds::test_strings("engine/src/markov/prism"));
+    let mut all = seeds::filled(&templates, &seeds::test_strings("engine/markov/src/prism"));
     for model in seeds::files("pm") {
         // The constants that a model leaves open.
         let open = model.text().lines().filter_map(|line| line.strip_prefix("const int ")?.split_once(';'));
@@ -66,7 +66,7 @@ pub fn explicit_seeds() -> Vec<Vec<u8>> {
         "%@P=? [ G<=4 !\"goal\" ]@#DECLARATION\ninit goal\n#END\n0 init\n1 goal",
         "4 4\n0 1 1\n1 3 0.9\n1 2 .1\n3 1 1@P=? [ !\"deadlock\" U \"goal\" ]@%",
     ];
-    let mut all = seeds::filled(&templates, &seeds::test_strings("engine/src/markov/explicit"));
+    let mut all = seeds::filled(&templates, &seeds::test_strings("engine/markov/src/explicit"));
     for transitions in seeds::files("tra") {
         let labels = transitions.path().and_then(|path| Source::open(path.with_extension("lab")).ok());
         let labels = labels.as_ref().map_or("", Source::text);

@@ -47,7 +47,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
         "OPENQASM 3; include \"stdgates.inc\"; qubit[3] q; bit[3] c;\n%",
         "qreg q[1]; U(%, 0, 0) q;",
     ];
-    let mut all = seeds::filled(&templates, &seeds::test_strings("engine/src/quantum"));
+    let mut all = seeds::filled(&templates, &seeds::test_strings("engine/quantum/src"));
     all.extend(seeds::files("qasm").iter().map(|source| source.text().into()));
 
     let text = "\u{feff}qreg q[1]; // π\r\nU(1, 2, 3) q;";

@@ -39,6 +39,7 @@ pub fn test_strings(folder: &str) -> Vec<String> {
         let literals = code.split('"').skip(1).step_by(2);
         strings.extend(literals.map(|literal| literal.replace('\0', "\"").replace("\\\n", "")));
     }
+    assert!(!strings.is_empty(), "{folder} holds no tests");
     strings.sort();
     strings.dedup();
     strings
