@@ -53,16 +53,21 @@ END
 expect_bell_pair build run --manifest-path dependent/Cargo.toml
 
 echo "cargo package"
-build package --manifest-path clone/Cargo.toml --locked --no-verify -p spinney -p spinney-cli
-for package in "spinney-$version" "spinney-cli-$version"; do
+libraries='spinney spinney-core spinney-quantum spinney-markov'
+# shellcheck disable=SC2046,SC2086 # One word for each option.
+build package --manifest-path clone/Cargo.toml --locked --no-verify $(printf ' -p %s' $libraries spinney-cli)
+for crate in $libraries spinney-cli; do
+    package=$crate-$version
     tar -xmzf "$CARGO_TARGET_DIR/package/$package.crate"
     for file in README.md LICENSE-MIT LICENSE-APACHE; do
         cmp "clone/$file" "$package/$file" || fail "$package lacks $file"
     done
 done
 rm -rf clone
-# The packaged engine stands in for the one that a registry would serve.
-build build --manifest-path "spinney-cli-$version/Cargo.toml" \
-    --config "patch.crates-io.spinney.path='$scratch/spinney-$version'"
+# The packaged libraries stand in for those that a registry would serve.
+for crate in $libraries; do
+    echo "patch.crates-io.$crate.path = '$scratch/$crate-$version'"
+done >patches.toml
+build build --manifest-path "spinney-cli-$version/Cargo.toml" --config patches.toml
 expect_bell_pair "$CARGO_TARGET_DIR/debug/spinney" simulate bell.qasm --amplitude 11 --json
 echo "All three ran the circuit"
