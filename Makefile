@@ -7,16 +7,20 @@ export PREFIX ?= /usr/local
 export DESTDIR
 # The cargo profile that `install` and `bench-c` build. The tests choose `dev`, which they have built anyway.
 CARGO_PROFILE ?= release
-BUILT = $(or $(CARGO_TARGET_DIR),target)/$(patsubst dev,debug,$(CARGO_PROFILE))
+TARGET_DIR = $(or $(CARGO_TARGET_DIR),target)
+BUILT = $(TARGET_DIR)/$(patsubst dev,debug,$(CARGO_PROFILE))
 # What `bench` measures. A quick run, or one without these folders, uses generated circuits and examples/.
 CIRCUITS ?= $(if $(QUICK),,$(wildcard ../shared/circuits/speed))
 MODELS ?= $(if $(QUICK),,$(wildcard ../shared/markov/models))
-THREADS ?= 1 2 4
+THREADS ?= 1 2
+# The released commits, whose examples and tests `test-compatibility` runs. Add each new release.
+RELEASE ?= 49bb083
 # What `fuzz` runs, and for how long each.
 TARGET = qasm prism explicit load
 SECONDS = 600
 
-.PHONY: build run install uninstall study bench bench-c qiskit-cases test soak test-install test-packages fuzz lint setup clean
+.PHONY: build run install uninstall study bench bench-c qiskit-cases fuzz lint setup clean
+.PHONY: test soak test-install test-compatibility test-builds test-packages
 
 build: setup
 	cargo build --release --locked -p spinney-cli
@@ -38,12 +42,13 @@ study: $(STUDY_CIRCUITS:%=target/study/circuits/%.qasm)
 target/study/circuits/%.qasm: build
 	@mkdir -p $(@D) && target/release/spinney generate $(subst _, ,$*) > $@
 
-# Spinney beside its peers, written to docs/performance.md. ONLY=circuits,markov chooses sections.
+# Spinney beside its peers, written to docs/performance.md and the README. ONLY=wide,markov chooses sections.
 bench: setup target/peers-venv/installed
 	@sh scripts/setup.sh time
 	cargo build --release --locked -p spinney-cli -p spinney-bench --bin spinney --example spinney-bench
-	cargo build --release --locked --examples --manifest-path bench/oxidd/Cargo.toml --target-dir "$(or $(CARGO_TARGET_DIR),target)"
-	PYTHONPATH=bench OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 target/peers-venv/bin/python -B -m compare \
+	cargo build --release --locked --examples --manifest-path bench/oxidd/Cargo.toml --target-dir "$(TARGET_DIR)"
+	PYTHONPATH=bench OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 QULACS_NUM_THREADS=1 \
+		target/peers-venv/bin/python -B -m compare \
 		--circuits "$(CIRCUITS)" --models "$(MODELS)" --threads $(THREADS) --only "$(ONLY)" $(if $(QUICK),--quick)
 
 .PRECIOUS: target/%-venv/installed
@@ -76,7 +81,19 @@ test-install: setup
 	@sh scripts/setup.sh g++ cmake pkg-config valgrind gmp
 	sh tests/install.sh
 
-# Apart from `test`, because it builds the engine three more times. Packaging two crates at once takes cargo 1.90.
+# What users wrote against a release still works. RELEASE=COMMIT chooses one.
+test-compatibility: setup
+	@sh scripts/setup.sh git g++
+	sh tests/compatibility.sh $(RELEASE)
+
+# What no test builds: the engine without its applications, the fuzz targets and the peers' drivers.
+test-builds: setup
+	@sh scripts/setup.sh clippy g++
+	cargo build --locked -p spinney --no-default-features
+	cargo clippy --locked --all-targets --manifest-path fuzz/Cargo.toml --target-dir "$(TARGET_DIR)" -- -D warnings
+	cargo clippy --locked --all-targets --manifest-path bench/oxidd/Cargo.toml --target-dir "$(TARGET_DIR)" -- -D warnings
+
+# Apart from `test`, because it builds the engine three more times. Packaging several crates at once takes cargo 1.90.
 test-packages: setup
 	@sh scripts/setup.sh git
 	sh tests/packages.sh
