@@ -85,16 +85,15 @@ compile neighbours.c '--cflags --libs spinney' libneighbour.a -lgmp -lpthread -l
 run shared neighbours
 
 echo "The README's programs"
-for language in rust c cpp; do
+for language in rust cpp text; do
     sed -n "/^\`\`\`$language\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$checkout/README.md" >"readme.$language"
 done
 (cd "$checkout" && rustc --edition 2024 -D warnings "$scratch/readme.rust" -o "$scratch/readme-rust" \
     --extern spinney="$built/libspinney.rlib" -L dependency="$built/deps")
-compile readme.c '--cflags --libs spinney' -o readme-c
 compile readme.cpp '--cflags --libs spinney' -o readme-cpp
-for language in rust c cpp; do
-    (cd "$checkout" && "$scratch/readme-$language") >"$language.out"
-    grep -qx '0\.707107, computed within .\..e-1[3-7]' "$language.out" && cmp rust.out "$language.out" ||
+for language in rust cpp; do
+    "./readme-$language" >"$language.out"
+    [ -s readme.text ] && cmp readme.text "$language.out" ||
         fail "the README's $language program printed $(cat "$language.out")"
 done
 
