@@ -10,8 +10,8 @@ CARGO_PROFILE ?= release
 TARGET_DIR = $(or $(CARGO_TARGET_DIR),target)
 BUILT = $(TARGET_DIR)/$(patsubst dev,debug,$(CARGO_PROFILE))
 # What `bench` measures. A quick run, or one without these folders, uses generated circuits and examples/.
-CIRCUITS ?= $(if $(QUICK),,$(wildcard ../shared/circuits/speed))
-MODELS ?= $(if $(QUICK),,$(wildcard ../shared/markov/models))
+CIRCUITS ?= $(if $(QUICK),,$(wildcard ../shared/circuits))
+MODELS ?= $(if $(QUICK),,$(wildcard ../shared/markov))
 THREADS ?= 1 2
 # The released commits, whose examples and tests `test-compatibility` runs. Add each new release.
 RELEASE ?= 49bb083

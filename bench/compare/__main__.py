@@ -1,38 +1,38 @@
-"""Measures the chosen sections, keeps each as JSON, and rewrites the page from all that are kept."""
+"""Measures the chosen sections, and writes each into docs/performance.md and the README when it is done."""
 
 import argparse
-import json
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import time
 import tomllib
-from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 
-from . import costs, rivals, scaling
+from . import costs, rivals
+from .circuits import GIVEN_SETS, has_set
 from .measure import BUILT, MEMORY, ROOT, BenchmarkError, Setup
-from .report import Findings, draw, replace_block, target_table
+from .pages import PAGE, README, publish
+from .report import Findings, markdown_row
 
 SECTIONS = {
-    "circuits": rivals.against_ddsim,
-    "graphstate": rivals.graph_state,
-    "pointwise": rivals.against_oxidd,
+    "wide": rivals.wide,
+    "dense": rivals.dense,
+    "speed": rivals.speed,
+    "generated": rivals.generated,
     "markov": rivals.against_storm,
+    "pointwise": rivals.against_oxidd,
+    "forms": costs.forms,
     "threads": costs.threads,
-    "small": costs.small_circuits,
-    "precision": costs.wide_leaves,
+    "qubits": costs.qubits,
+    "precision": costs.precision,
     "memory": costs.memory,
-    "startup": costs.start_up,
-    "tenfold": costs.tenfold,
     "c": costs.from_c,
-    "scale-threads": scaling.by_threads,
-    "scale-qubits": scaling.by_qubits,
-    "scale-nodes": scaling.by_nodes,
-    "scale-precision": scaling.by_precision,
 }
+# This one takes a further release build, so it runs only when it is named.
+ON_REQUEST = {"c"}
 
 
 def machine() -> str:
@@ -41,59 +41,54 @@ def machine() -> str:
     hardware = f"{next(models, platform.machine())}, {len(os.sched_getaffinity(0))} cores"
     tools = [subprocess.check_output([tool, "--version"], text=True) for tool in (BUILT / "spinney", "rustc")]
     versions = [" ".join(tool.split()[:2]) for tool in tools]
-    versions += [f"{name} {version(name)}" for name in ("mqt.ddsim", "qiskit-aer", "stormpy")]
+    packages = ("mqt.bench", "mqt.ddsim", "qiskit-aer", "qulacs", "stormpy")
+    versions += [f"{name} {version(name)}" for name in packages]
     crates = tomllib.loads((ROOT / "bench/oxidd/Cargo.lock").read_text())["package"]
     versions += [f"oxidd {crate['version']}" for crate in crates if crate["name"] == "oxidd"]
     return f"{hardware}, {MEMORY / 2**30:.0f} GiB, {platform.system()}; {', '.join(versions)}."
 
 
-def publish(setup: Setup) -> None:
-    """A quick run writes beside its results, since its figures mean nothing."""
-    source = ROOT / "docs/performance.md"
-    folder = setup.folder if setup.quick else source.parent
-    (folder / "figures").mkdir(exist_ok=True)
-    paths = {name: setup.folder / f"{name}.json" for name in SECTIONS}
-    kept = {name: Findings(**json.loads(path.read_text())) for name, path in paths.items() if path.exists()}
-    page = source.read_text()
-    for name, findings in kept.items():
-        page = replace_block(page, name, findings.markdown())
-        for plot in findings.plots:
-            draw(plot, folder / "figures")
-    summary = target_table([target for findings in kept.values() for target in findings.targets])
-    page = replace_block(page, "summary", summary)
-    page = replace_block(page, "machine", "\n\n".join(sorted({each.machine for each in kept.values()})))
-    (folder / source.name).write_text(page)
-    print(f"{summary}\n\nWrote {folder / source.name}")
+def destination(setup: Setup) -> Path:
+    """A quick run writes to copies of the pages, since its figures mean nothing."""
+    if not setup.quick:
+        return ROOT
+    for name in (PAGE, README):
+        (setup.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(ROOT / name, setup.folder / name)
+    return setup.folder
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench", description=__doc__)
     for option in ("--circuits", "--models", "--only"):
         parser.add_argument(option, default="")
-    parser.add_argument("--threads", type=int, nargs="+", default=[1, 2, 4])
+    parser.add_argument("--threads", type=int, nargs="+", default=[1, 2])
     parser.add_argument("--quick", action="store_true")
     options = parser.parse_args()
-    names = options.only.split(",") if options.only else list(SECTIONS)
+    names = options.only.split(",") if options.only else [name for name in SECTIONS if name not in ON_REQUEST]
     if unknown := set(names) - set(SECTIONS):
         parser.error(f"no section {', '.join(sorted(unknown))}; there are {', '.join(SECTIONS)}")
     circuits, models = (Path(name).resolve() if name else None for name in (options.circuits, options.models))
     setup = Setup(circuits, models, options.threads, options.quick)
-    setup.folder.mkdir(parents=True, exist_ok=True)
+    root, here = destination(setup), machine()
 
     failures = []
     for name in names:
-        findings, start, path = Findings(machine=machine()), time.monotonic(), setup.folder / f"{name}.json"
+        if name in GIVEN_SETS and not options.only and not has_set(setup, name):
+            print(f"## {name} is not run: CIRCUITS has no such folder\n")
+            continue
+        findings, start = Findings(), time.monotonic()
         try:
             SECTIONS[name](setup, findings)
+            publish(root, list(SECTIONS), name, findings, here)
         except BenchmarkError as error:
-            print(f"{name} FAILED: {error}\n", file=sys.stderr)
+            print(f"## {name} FAILED: {error}\n", file=sys.stderr)
             failures.append(name)
-            continue
-        path.write_text(json.dumps(asdict(findings)))
-        print(f"## {name} ({time.monotonic() - start:.0f} s)\n\n{findings.markdown()}\n", flush=True)
+        parts = [findings.markdown(), *map(markdown_row, findings.headlines)]
+        print(f"## {name} ({time.monotonic() - start:.0f} s)", *parts, sep="\n\n", end="\n\n", flush=True)
     if failures:
-        sys.exit(f"The page was not written, because these sections failed: {', '.join(failures)}")
-    publish(setup)
+        sys.exit(f"These sections failed, and keep their earlier figures: {', '.join(failures)}")
+    print(f"Wrote {root / PAGE} and {root / README}")
 
 
 if __name__ == "__main__":

@@ -1,64 +1,32 @@
-"""Spinney's commands, OxiDD, and the circuits that they are given."""
+"""Spinney's commands and OxiDD's driver, and the checks that their answers agree."""
 
-import subprocess
 from pathlib import Path
 
-from .measure import BUILT, CAP_SECONDS, Contestant, Record, Setup, finished, program, require
+from .measure import Contestant, Record, finished, program, require
 
-GENERATED = "dj_50 ghz_50 wstate_50 qpeexact_40 qft_50 graphstate_30 qpeinexact_18 random_12"
-QUICK = "ghz_50 graphstate_10 qpeinexact_8 random_6"
 FEW_LEAVES = 64
+# The peers give no bound, so they are held to this share of the largest amplitude.
+PEER_TOLERANCE = 1e-6
 
 
-def generated(setup: Setup, name: str) -> Path:
-    path = setup.folder / "circuits" / f"{name}.qasm"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(subprocess.check_output([BUILT / "spinney", "generate", *name.split("_")]))
-    return path
+def simulate(path: Path, *options: object, threads: int = 1, states: list[str] | None = None) -> Contestant:
+    """It prints the amplitudes of `states`, or else the eight largest."""
+    wanted = [word for bits in states for word in ("--amplitude", bits)] if states else ["--top", "8"]
+    return program("spinney", "simulate", path, "--json", "--threads", threads, *wanted, *options)
 
 
-def circuits(setup: Setup) -> list[Path]:
-    if setup.circuits is None:
-        return [generated(setup, name) for name in (QUICK if setup.quick else GENERATED).split()]
-    paths = sorted(setup.circuits.glob("*.qasm"))
-    require(bool(paths), f"{setup.circuits} holds no .qasm file")
-    return paths
+def pointwise(entries: int, operation: str = "plus", leaves: int = 0, threads: int = 1) -> Contestant:
+    """With the default tables."""
+    return program("spinney-bench", operation, entries, leaves, threads, 0)
 
 
-def large_circuits(setup: Setup) -> dict[str, tuple[Path, str]]:
-    """The circuits that should gain from threads, each with its strategy."""
-
-    def choose(name: str, fallback: str) -> Path:
-        given = setup.circuits and setup.circuits / f"{name}.qasm"
-        return given if given and given.exists() else generated(setup, fallback)
-
-    paths = [
-        choose("qpeinexact_18", f"qpeinexact_{setup.size(18, 8)}"),
-        choose("vqe_16", f"random_{setup.size(14, 6)}"),
-    ]
-    name = f"wstate_{setup.size(18, 8)}"
-    study = setup.circuits and setup.circuits.parent / "study" / f"{name}.qasm"
-    textbook = study if study and study.exists() else generated(setup, name)
-    return {path.stem: (path, "auto") for path in paths} | {f"{name}, textbook": (textbook, "textbook")}
-
-
-def simulate(path: Path, *options: object, threads: int = 1, cap: float = CAP_SECONDS) -> Contestant:
-    return program("spinney", "simulate", path, "--json", "--top", 8, "--threads", threads, *options, cap=cap)
-
-
-def pointwise(
-    entries: int,
-    operation: str = "plus",
-    leaves: int = 0,
-    threads: int = 1,
-    roomy: bool = True,
-    engine: str = "spinney-bench",
-) -> Contestant:
-    return program(engine, operation, entries, leaves, threads, 4 * entries if roomy else 0)
+def oxidd(entries: int, operation: str, leaves: int) -> Contestant:
+    """Its tables cannot grow, so they get ample room in advance."""
+    return program("oxidd-peer", operation, entries, leaves, 1, 4 * entries)
 
 
 def amplitudes(run: Record) -> dict[str, complex]:
-    return {bits: complex(*map(float, parts)) for bits, parts in run["amplitudes"].items()}
+    return {bits: complex(*map(float, parts)) for bits, parts in run.get("amplitudes", {}).items()}
 
 
 def check_same(name: str, runs: list[Record]) -> None:
@@ -71,7 +39,15 @@ def check_same(name: str, runs: list[Record]) -> None:
             # Near ties may be ranked differently, but the k-th largest modulus is stable.
             slack = float(run["error_bound"]) + float(done[0]["error_bound"]) + 1e-15
             a, b = amplitudes(run), amplitudes(done[0])
-            ranks = zip(a.values(), b.values(), strict=False)
-            same = all(abs(abs(x) - abs(y)) <= slack for x, y in ranks)
+            ranks = zip(*(sorted(map(abs, each.values()), reverse=True) for each in (a, b)), strict=False)
+            same = bool(a and b) and all(abs(x - y) <= slack for x, y in ranks)
             same &= all(abs(a[bits] - b[bits]) <= slack for bits in a.keys() & b.keys())
         require(same, f"{name}: the answers differ:\n{done[0]}\n{run}")
+
+
+def check_peer(name: str, expected: list[complex], values: list[complex]) -> None:
+    """A peer's amplitudes are ours, up to one phase for all of them."""
+    overlap = sum((a.conjugate() * b for a, b in zip(expected, values, strict=True)), 0j)
+    phase = overlap / abs(overlap) if overlap else 1
+    error = max(abs(a * phase - b) for a, b in zip(expected, values, strict=True))
+    require(error <= PEER_TOLERANCE * max(map(abs, expected)), f"{name} gives {values}, not {expected}")

@@ -1,127 +1,135 @@
-"""The sections that set Spinney beside itself, each with a target."""
+"""The sections that set Spinney beside itself."""
 
-import random
+import math
 import subprocess
-import time
 from pathlib import Path
 
-from .contestants import check_same, circuits, generated, large_circuits, pointwise, simulate
-from .measure import BUILT, ROOT, Contestant, Record, Setup, finished, program, require
-from .report import Findings, geometric_mean, greatest, milliseconds, number, ratio
+from .circuits import GENERATED_SETS, GIVEN_SETS, generated, generated_set, given_set, has_set, rotations
+from .contestants import amplitudes, check_peer, check_same, pointwise, simulate
+from .measure import CAP_SECONDS, ROOT, Record, Setup, fastest, finished, program, require
+from .report import Findings, Ratio, bound, form, geometric_mean, greatest, megabytes, milliseconds, number
 
-SMALL_SECONDS = 0.02
+FORMS = ("mtbdd", "weighted", "dense")
+MOST_DENSE_QUBITS = 26
+SHORT_SECONDS = 0.01
+STRUCTURED = ("ghz", "dj", "wstate", "qft", "graphstate")
+PRECISION_CIRCUITS = "dj_50 ghz_50 graphstate_30 qft_50 qpeexact_40 qpeinexact_14 random_12 wstate_50"
+PRECISION_CAP_SECONDS = 5.0
 
 
-def threaded(setup: Setup, counts: list[int]) -> dict[str, list[Record]]:
-    """The large workloads, with a run for each thread count."""
-    races = {
-        name: [simulate(path, "--strategy", strategy, threads=count) for count in counts]
-        for name, (path, strategy) in large_circuits(setup).items()
-    }
-    races["Plus"] = [pointwise(setup.size(1 << 20, 1 << 12), threads=count) for count in counts]
-    # Two threads feel a noisy neighbour more than one does, so these ratios need more runs.
-    results = {name: setup.race(*contestants, turns=9) for name, contestants in races.items()}
-    for name, runs in results.items():
-        check_same(name, runs)
-    return results
+def race_forms(setup: Setup, path: Path) -> dict[str, Record]:
+    """The automatic choice and each forced form, or nothing if the automatic choice takes a short time."""
+    (first,) = setup.race(simulate(path), turns=1)
+    if first["seconds"] <= SHORT_SECONDS:
+        return {}
+    # Without an answer the width is unknown, and a dense run that cannot fit ends by itself.
+    names = [name for name in FORMS if name != "dense" or first.get("qubits", 0) <= MOST_DENSE_QUBITS]
+    # The likely winner goes first, so that the others can be stopped early.
+    names.sort(key=lambda name: name != form(first))
+    states = list(amplitudes(first))
+    forced = [simulate(path, "--representation", name, states=states) for name in names]
+    auto = (lambda _: first) if first["seconds"] > 2 else simulate(path, states=states)
+    cap = min(CAP_SECONDS, first["wall"] + 2 * first["seconds"] + 0.5)
+    runs = setup.race(auto, *forced, cap=cap, turns=3, best_rival=True)
+    check_same(path.stem, [first, *runs])
+    runs[0] = fastest([first, runs[0]])
+    return dict(zip(["auto", *names], runs, strict=True)) if runs[0]["seconds"] > SHORT_SECONDS else {}
+
+
+def forms(setup: Setup, findings: Findings) -> None:
+    sets = {name: given_set(setup, name) for name in GIVEN_SETS if has_set(setup, name)}
+    sets["generated"] = [path for kind in GENERATED_SETS for path in generated_set(setup, kind)]
+    summary = findings.table("Set", "Circuits over 10 ms", "Auto against the best form, worst case")
+    header = [f"{name}, ms" for name in ("auto", *FORMS)]
+    rows = findings.table("Circuit", "Auto ends as", *header, "Auto against the best")
+    for name, paths in sets.items():
+        ratios = []
+        for path in paths:
+            if runs := race_forms(setup, path):
+                auto = runs.pop("auto")
+                ratios.append(Ratio(path.stem, auto, fastest(list(runs.values()))))
+                times = [milliseconds(runs[each]) if each in runs else "–" for each in FORMS]
+                rows.append([path.stem, form(auto), milliseconds(auto), *times, str(ratios[-1])])
+        summary.append([name, f"{len(ratios)} of {len(paths)}", greatest(ratios)])
 
 
 def threads(setup: Setup, findings: Findings) -> None:
-    rows = findings.table("Large workload", "1 thread, ms", "2 threads, ms", "16 threads, ms", "16 against 2")
-    crowded = []
-    for name, (one, two, many) in threaded(setup, [1, 2, 16]).items():
-        crowded.append(ratio(many, two))
-        rows.append([name, *map(milliseconds, (one, two, many)), number(crowded[-1])])
-        findings.at_least(f"Speed-up from two threads, {name}", ratio(one, two), 1.6)
-    findings.at_most("Time on 16 threads against two, worst case", greatest(crowded), 1.15)
+    circuits = [
+        (f"qpeinexact_{setup.size(18, 8)}", "--representation", "weighted"),
+        (f"random_{setup.size(14, 6)}", "--representation", "weighted"),
+        (f"random_{setup.size(24, 8)}", "--representation", "dense"),
+        (f"qpeinexact_{setup.size(18, 8)}", "--representation", "mtbdd"),
+        (f"wstate_{setup.size(18, 8)}", "--strategy", "textbook"),
+    ]
+    races = {
+        f"{name}, {value}": [
+            simulate(generated(setup, name), option, value, threads=n) for n in setup.threads
+        ]
+        for name, option, value in circuits
+    }
+    races["Plus of MTBDDs"] = [pointwise(setup.size(1 << 20, 1 << 12), threads=n) for n in setup.threads]
+    header = [f"{count} thread{'s' * (count > 1)}, ms" for count in setup.threads]
+    rows = findings.table("Workload", "Nodes", *header, *(f"Speed-up on {n}" for n in setup.threads[1:]))
+    for name, contestants in races.items():
+        runs = setup.race(*contestants, turns=9)
+        check_same(name, runs)
+        gains = [str(Ratio(name, runs[0], run)) for run in runs[1:]]
+        rows.append([name, f"{runs[0].get('nodes', 0):,}", *map(milliseconds, runs), *gains])
 
 
-def small_circuits(setup: Setup, findings: Findings) -> None:
-    rows = findings.table("Small circuit", "1 thread, ms", "2 threads, ms", "2 against 1")
+def qubits(setup: Setup, findings: Findings) -> None:
+    widths = [10, 100, 1000] if not setup.quick else [4, 10]
+    rows = findings.table("Family", *(f"{width:,} qubits" for width in widths))
+
+    def add_row(family: str, runs: list[Record]) -> None:
+        rows.append([family, *(f"{milliseconds(run)} ms, {megabytes(run)}" for run in runs)])
+
+    for family in STRUCTURED:
+        add_row(family, setup.race(*(simulate(generated(setup, f"{family}_{n}")) for n in widths), cap=5))
+    products = [rotations(setup, width) for width in widths]
+    runs = setup.race(*(simulate(path, states=["0" * len(angles)]) for path, angles in products), cap=5)
+    for (path, angles), run in zip(products, runs, strict=True):
+        if finished(run):
+            exact = complex(math.prod(math.cos(angle / 2) for angle in angles))
+            check_peer(path.stem, [exact], list(amplitudes(run).values()))
+    add_row("rotations", runs)
+
+
+def precision(setup: Setup, findings: Findings) -> None:
+    rows = findings.table("Circuit", "53 bits, ms", "128 bits, ms", "Form at 128", "Bound at 128", "Ratio")
     ratios = []
-    for path in circuits(setup):
-        if simulate(path, cap=0.3)()["seconds"] < SMALL_SECONDS:
-            one, two = setup.race(simulate(path), simulate(path, threads=2))
-            check_same(path.stem, [one, two])
-            ratios.append(ratio(two, one))
-            rows.append([path.stem, milliseconds(one), milliseconds(two), number(ratios[-1])])
-    findings.at_most("Time on two threads against one, worst small circuit", greatest(ratios), 1.15)
-
-
-def wide_leaves(setup: Setup, findings: Findings) -> None:
-    rows = findings.table("Circuit", "Nodes, 53 bits", "Nodes, 128", "53 bits, ms", "128 bits, ms", "Ratio")
-    ratios = []
-    for path in circuits(setup):
-        narrow = simulate(path, "--precision", 53)
-        cap = 1 + 30 * narrow()["seconds"]
-        runs = setup.race(narrow, simulate(path, "--precision", 128, cap=cap))
-        check_same(path.stem, runs)
-        is_counted = all(map(finished, runs)) and runs[1]["nodes"] <= 2 * runs[0]["nodes"]
-        if is_counted:
-            ratios.append(ratio(runs[1], runs[0]))
-        nodes = [f"{run['nodes']:,}" if finished(run) else "–" for run in runs]
+    for name in ["ghz_50", "random_6"] if setup.quick else PRECISION_CIRCUITS.split():
+        contestants = [simulate(generated(setup, name), "--precision", bits) for bits in (53, 128)]
+        narrow, wide = setup.race(*contestants, cap=PRECISION_CAP_SECONDS)
+        check_same(name, [narrow, wide])
+        ratios.append(Ratio(name, wide, narrow))
         rows.append(
-            [path.stem, *nodes, *map(milliseconds, runs), number(ratios[-1]) if is_counted else "left out"]
+            [name, milliseconds(narrow), milliseconds(wide), form(wide), bound(wide), str(ratios[-1])]
         )
-    require(bool(ratios), "no circuit keeps its size at 128 bits")
-    findings.at_most("Time at 128 bits against 53, geometric mean", geometric_mean(ratios), 10)
-    findings.at_most("Time at 128 bits against 53, worst circuit", greatest(ratios), 10)
+    findings.say(f"The geometric mean is {geometric_mean(ratios)}, and the worst case {greatest(ratios)}.")
 
 
 def memory(setup: Setup, findings: Findings) -> None:
-    run = program("spinney-bench", "memory", setup.size(2_000_000, 100_000))()
-    rows = findings.table("Live inner nodes", "Capacity", "Resident bytes", "Of which cache")
-    rows.append([f"{run[key]:,}" for key in ("nodes", "capacity", "grown", "cache")])
-    findings.at_most(
-        "Memory for a live inner node", (run["grown"] - run["cache"]) / run["nodes"], 32, " bytes"
-    )
-    ghz = program("spinney", "simulate", generated(setup, "ghz_50"), "--json")()
-    findings.at_most("Peak resident size for ghz_50", ghz["resident"] / 1e6, 20, " MB")
-
-
-def whole_process(*arguments: str) -> Contestant:
-    def run() -> Record:
-        start = time.perf_counter()
-        subprocess.run([BUILT / "spinney", *arguments], check=True, stdout=subprocess.DEVNULL)
-        return {"seconds": time.perf_counter() - start}
-
-    return run
-
-
-def start_up(setup: Setup, findings: Findings) -> None:
-    runs = setup.race(whole_process("--version"), whole_process("simulate", str(generated(setup, "ghz_50"))))
-    findings.table("`--version`, ms", "ghz_50, ms").append([milliseconds(run) for run in runs])
-    extra = 1000 * (runs[1]["seconds"] - runs[0]["seconds"])
-    findings.at_most("Whole process for ghz_50, beyond `--version`", extra, 10, " ms")
-
-
-def layered(setup: Setup, layers: int) -> Path:
-    """Random layers on ten qubits, whose diagram soon stops growing."""
-    angles, lines = random.Random(1), ['OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[10];']
-    for layer in range(layers):
-        lines += [f"u3({angles.random():.6f},{angles.random():.6f},1) q[{qubit}];" for qubit in range(10)]
-        lines += [f"cx q[{qubit}],q[{(qubit + 1) % 10}];" for qubit in range(layer % 2, 10, 2)]
-    path = setup.folder / f"layers_{layers}.qasm"
-    path.write_text("\n".join(lines))
-    return path
-
-
-def tenfold(setup: Setup, findings: Findings) -> None:
-    layers, entries = setup.size(60, 10), setup.size(200_000, 1000)
-    gates = [simulate(layered(setup, count)) for count in (layers, 10 * layers)]
-    nodes = [pointwise(count) for count in (entries, 10 * entries)]
-    rows = findings.table("Ten times the", "From", "Before, ms", "After, ms")
-    for name, size, contestants in (("gates", 15 * layers, gates), ("nodes", 2 * entries, nodes)):
-        before, after = setup.race(*contestants)
-        rows.append([name, f"{size:,}", milliseconds(before), milliseconds(after)])
-        findings.at_most(f"Time for ten times the {name}", ratio(after, before), 15)
+    rows = findings.table("What", "Memory")
+    tree = program("spinney-bench", "memory", setup.size(2_000_000, 100_000))(CAP_SECONDS)
+    ghz = program("spinney", "simulate", generated(setup, "ghz_50"), "--json")(CAP_SECONDS)
+    width = setup.size(28, 10)
+    path, _ = rotations(setup, width, is_chained=True)
+    array = simulate(path, "--representation", "dense", threads=max(setup.threads))(2 * CAP_SECONDS)
+    require(all(map(finished, (tree, ghz, array))), "a run met its cap")
+    share = f"{array['resident'] / (16 << width):.3f} times its array"
+    rows += [
+        ["A live inner node of an MTBDD", number((tree["grown"] - tree["cache"]) / tree["nodes"], " bytes")],
+        ["Peak for ghz_50", megabytes(ghz)],
+        [f"Peak for a dense state of {width} qubits", f"{megabytes(array)}, {share}"],
+    ]
 
 
 def from_c(setup: Setup, findings: Findings) -> None:
-    """`make bench-c` takes its own turns and compares its own answers. It has no quick form."""
+    """`make bench-c` takes its own turns and compares its own answers."""
+    require(not setup.quick, "this section has no quick form")
     rows = findings.table("Median on one thread", "C", "Rust", "C against Rust (range)")
-    if not setup.quick:
-        output = subprocess.check_output(["make", "-s", "bench-c"], cwd=ROOT, text=True, timeout=1800)
-        for line in output.partition("C / Rust (range)\n")[2].splitlines():
-            rows.append([line[:36].strip(), *line[36:].split(maxsplit=2)])
-        require(len(rows) > 1, f"make bench-c printed no table:\n{output}")
+    output = subprocess.check_output(["make", "-s", "bench-c"], cwd=ROOT, text=True, timeout=1800)
+    for line in output.partition("C / Rust (range)\n")[2].splitlines():
+        rows.append([line[:36].strip(), *line[36:].split(maxsplit=2)])
+    require(len(rows) > 1, f"make bench-c printed no table:\n{output}")

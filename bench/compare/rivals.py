@@ -1,119 +1,163 @@
-"""The sections that set Spinney beside another engine."""
+"""The sections that set Spinney beside another engine. A lead is the peer's time over ours."""
 
+from collections.abc import Callable
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 from . import peers
-from .contestants import FEW_LEAVES, amplitudes, check_same, circuits, generated, pointwise, simulate
-from .measure import ROOT, Record, Setup, finished, forked, program, require
-from .report import Findings, geometric_mean, lead, least, milliseconds, number
+from .circuits import generated_set, given_set
+from .contestants import FEW_LEAVES, amplitudes, check_peer, check_same, oxidd, pointwise, simulate
+from .measure import CAP_SECONDS, ROOT, Contestant, Record, Setup, fastest, finished, forked, program, require
+from .report import Findings, Ratio, bound, form, least, milliseconds
 
-DENSE_QUBITS = 22
-STORM_CAP_SECONDS = 90
-# Storm stops once a step changes little, which bounds nothing. On slow_escape that costs it 0.15%.
-STORM_TOLERANCE = 1e-2
+DIAGRAM_CAP_SECONDS = 10.0
+ARRAYS = "The faster of Aer and Qulacs"
+# Storm's sound mode promises a relative error of 1e-6, and leaves out rounding.
+STORM_TOLERANCE = 1e-5
+
+
+class Chain(NamedTuple):
+    file: str
+    constants: str
+    formula: str
+    # `dd` only where the sparse engine cannot hold the states.
+    engine: str = "sparse"
+
+
 CHAINS = [
-    ("egl", "N=20,L=2", 'F !"knowA" & "knowB"'),
-    ("brp", "N=64,MAX=5", "F s=5"),
-    ("crowds", "TotalRuns=5,CrowdSize=10", "F observe0>1"),
-    ("nand", "N=40,K=1", "F s=4 & z/N<0.1"),
-    ("slow_escape", "N=10", "F x=0"),
-    ("herman13", "", 'F<=40 "stable"'),
+    Chain("models/brp.pm", "N=64,MAX=5", "F s=5"),
+    Chain("models/crowds.pm", "TotalRuns=5,CrowdSize=10", "F observe0>1"),
+    Chain("models/crowds.pm", "TotalRuns=6,CrowdSize=15", "F observe0>1"),
+    Chain("models/egl.pm", "N=20,L=2", 'F !"knowA" & "knowB"', "dd"),
+    Chain("models/herman13.pm", "", 'F<=40 "stable"'),
+    Chain("models/nand.pm", "N=40,K=3", "F s=4 & z/N<0.1"),
+    Chain("models/slow_escape.pm", "N=10", "F x=0"),
+    Chain("small/deep_counter.pm", "", "F dead"),
+    Chain("small/long_walk.pm", "", "F<=20000 x=1000"),
+    Chain("small/urn.pm", "", "F a>=29"),
 ]
 
 
-def race_circuit(setup: Setup, path: Path) -> list[Record]:
-    """Spinney, DDSIM and, if the state fits, Aer. They must agree on the largest amplitudes."""
-    first = simulate(path)()
-    expected = amplitudes(first) if finished(first) else {}
-    engines = [peers.ddsim] + ([peers.aer] if expected and first["qubits"] <= DENSE_QUBITS else [])
-    runs = setup.race(simulate(path), *(forked(engine, path, list(expected)) for engine in engines))
+def race_circuit(
+    setup: Setup, path: Path, rivals: Callable[[list[str]], dict[str, Contestant]], cap: float
+) -> list[Record]:
+    """Spinney at its defaults, and then the rivals, which must agree with it on the largest amplitudes."""
+    first = simulate(path)(cap)
+    expected = amplitudes(first)
+    require(bool(expected) or not finished(first), f"{path.stem} has no amplitudes to compare")
+    named = rivals(list(expected))
+    # A first run that is long is not made again.
+    is_long = first["seconds"] > 2
+    ours = (lambda _: first) if is_long else simulate(path)
+    runs = setup.race(ours, *named.values(), cap=cap, best_rival=True)
     check_same(path.stem, [first, runs[0]])
-    for engine, run in zip(engines, runs[1:], strict=True):
+    for name, run in zip(named, runs[1:], strict=True):
         if expected and finished(run):
-            error = max(abs(a - b) for a, b in zip(expected.values(), run["values"], strict=True))
-            allowed = 1e-6 * max(map(abs, expected.values()))
-            require(error <= allowed, f"{path.stem}: {engine.__name__} gives {run['values']}, not {expected}")
+            check_peer(f"{path.stem}: {name}", list(expected.values()), run["values"])
     return runs
 
 
-def against_ddsim(setup: Setup, findings: Findings) -> None:
-    rows = findings.table("Circuit", "Nodes", "Bound", "Spinney, ms", "DDSIM, ms", "Lead", "Aer, ms", "Lead")
+def against_ddsim(setup: Setup, findings: Findings, work: str, paths: list[Path]) -> None:
+    def race(path: Path) -> list[Record]:
+        return race_circuit(
+            setup, path, lambda states: {"DDSIM": forked(peers.ddsim, path, states)}, DIAGRAM_CAP_SECONDS
+        )
+
+    rows = findings.table("Circuit", "Form", "Bound", "Spinney, ms", "DDSIM, ms", "Lead")
     leads = []
-    for path in circuits(setup):
-        ours, ddsim, *aer = race_circuit(setup, path)
-        leads.append(lead(ddsim, ours))
-        state = [f"{ours['nodes']:,}", f"{float(ours['error_bound']):.1e}"] if finished(ours) else ["–", "–"]
-        dense = [milliseconds(aer[0]), number(lead(aer[0], ours))] if aer else ["–", "–"]
-        rows.append([path.stem, *state, milliseconds(ours), milliseconds(ddsim), number(leads[-1]), *dense])
-    findings.at_least("Lead over DDSIM, geometric mean", geometric_mean(leads), 4)
-    findings.at_least("Lead over DDSIM, worst circuit", least(leads), 0.5)
+    for path in paths:
+        ours, ddsim = race(path)
+        leads.append(Ratio(path.stem, ddsim, ours))
+        times = [milliseconds(ours), milliseconds(ddsim), str(leads[-1])]
+        rows.append([path.stem, form(ours), bound(ours), *times])
+    findings.headline(work, "DDSIM", leads)
+    longer = [lead for lead in leads if max(lead.top["seconds"], lead.bottom["seconds"]) > 1e-3]
+    findings.say(f"The worst case where either side takes over 1 ms: {least(longer)}.")
 
 
-def graph_state(setup: Setup, findings: Findings) -> None:
-    path = generated(setup, f"graphstate_{setup.size(50, 24)}")
-    given = setup.circuits and setup.circuits.parent / "check" / path.name
-    rings = {"generated": path} | ({"given": given} if given and given.exists() else {})
-    rows = findings.table("Ring", "Spinney, ms", "DDSIM, ms")
-    for origin, ring in rings.items():
-        ours, ddsim = race_circuit(setup, ring)
-        name = f"{ring.stem}, {origin}"
-        rows.append([name, milliseconds(ours), milliseconds(ddsim)])
-        findings.at_least(f"Lead over DDSIM on {name}", lead(ddsim, ours), 10)
+def against_arrays(setup: Setup, findings: Findings, work: str, paths: list[Path]) -> None:
+    def race(path: Path) -> list[Record]:
+        def rivals(states: list[str]) -> dict[str, Contestant]:
+            return {"Aer": forked(peers.aer, path, states)} | {
+                f"Qulacs, {mode}": forked(peers.qulacs_in_mode, path, states, mode)
+                for mode in peers.QULACS_MODES
+            }
+
+        return race_circuit(setup, path, rivals, CAP_SECONDS)
+
+    rows = findings.table(
+        "Circuit", "Form", "Bound", "Spinney, ms", "Aer, ms", "Qulacs, ms", "Its mode", "Lead"
+    )
+    leads = []
+    for path in paths:
+        ours, aer, *modes = race(path)
+        qulacs = fastest(modes)
+        leads.append(Ratio(path.stem, fastest([aer, qulacs]), ours))
+        times = map(milliseconds, (ours, aer, qulacs))
+        rows.append([path.stem, form(ours), bound(ours), *times, qulacs.get("mode", "–"), str(leads[-1])])
+    findings.headline(work, ARRAYS, leads)
+
+
+def wide(setup: Setup, findings: Findings) -> None:
+    against_ddsim(setup, findings, "wide circuits", given_set(setup, "wide"))
+
+
+def dense(setup: Setup, findings: Findings) -> None:
+    against_arrays(setup, findings, "dense circuits", given_set(setup, "dense"))
+
+
+def speed(setup: Setup, findings: Findings) -> None:
+    against_ddsim(setup, findings, "mixed circuits", given_set(setup, "speed"))
+
+
+def generated(setup: Setup, findings: Findings) -> None:
+    against_ddsim(setup, findings, "generated wide circuits", generated_set(setup, "wide"))
+    against_arrays(setup, findings, "generated dense circuits", generated_set(setup, "dense"))
 
 
 def against_oxidd(setup: Setup, findings: Findings) -> None:
-    header = ["Operation", "Leaves", "Threads", "Nodes", "OxiDD, ms", "Spinney, ms", "Lead"]
-    rows = findings.table(*header, "From small tables, ms", "Lead")
+    rows = findings.table("Operation", "Nodes", "Spinney, ms", "OxiDD, ms", "Lead")
     entries = setup.size(1 << 19, 1 << 12)
-    leads: dict[int, list[float]] = {1: [], 2: []}
+    leads = []
     for operation, leaves in product(("plus", "times"), (0, FEW_LEAVES)):
+        name = f"{operation}, {'few' if leaves else 'many'} leaves"
         work = (2 * entries if leaves else entries, operation, leaves)
-        # OxiDD's MTBDD operations are sequential, so one run stands for both thread counts.
-        runs = setup.race(
-            pointwise(*work, engine="oxidd-peer"),
-            *(pointwise(*work, threads, roomy) for threads in leads for roomy in (True, False)),
+        ours, peer = setup.race(pointwise(*work), oxidd(*work))
+        check_same(name, [ours, peer])
+        leads.append(Ratio(name, peer, ours))
+        rows.append(
+            [name, f"{ours.get('nodes', 0):,}", milliseconds(ours), milliseconds(peer), str(leads[-1])]
         )
-        check_same(operation, runs)
-        oxidd = runs[0]
-        for threads, own in zip(leads, (runs[1:3], runs[3:5]), strict=True):
-            leads[threads].append(lead(oxidd, own[0]))
-            row = [operation, "few" if leaves else "many", str(threads), f"{own[0].get('nodes', 0):,}"]
-            cells = [cell for run in own for cell in (milliseconds(run), number(lead(oxidd, run)))]
-            rows.append([*row, milliseconds(oxidd), *cells])
-    findings.at_least("Lead over OxiDD on one thread, worst case", least(leads[1]), 1)
-    findings.at_least("Lead over OxiDD on two threads, worst case", least(leads[2]), 1.6)
+    findings.headline("pointwise operations on MTBDDs", "OxiDD", leads)
 
 
 def against_storm(setup: Setup, findings: Findings) -> None:
-    folder, chains = setup.models, CHAINS
+    folder, chains, work = setup.models, CHAINS, "Markov chains"
     if folder is None:
-        folder = ROOT / "examples"
+        folder, work = ROOT / "examples", "queries on examples/relay.pm"
         constants = f"HOPS={setup.size(200, 5)},TRIES=5"
-        chains = [("relay", constants, query) for query in ('F "arrived"', 'F<=220 "dropped"')]
-    chains = [chain for chain in chains if (folder / f"{chain[0]}.pm").exists()]
-    require(bool(chains), f"{folder} holds none of {', '.join(chain[0] + '.pm' for chain in CHAINS)}")
-    rows = findings.table("Model", "Query", "Spinney, ms", "Storm, ms", "Lead", "Our bound", "Storm's error")
+        chains = [Chain("relay.pm", constants, query) for query in ('F "arrived"', 'F<=220 "dropped"')]
+    chains = [chain for chain in chains if (folder / chain.file).exists()]
+    require(bool(chains), f"{folder} holds none of {', '.join(chain.file for chain in CHAINS)}")
+    rows = findings.table(
+        "Model", "Query", "States", "Bound", "Spinney, ms", "Storm, ms", "Its engine", "Lead"
+    )
     leads = []
-    cap = setup.size(STORM_CAP_SECONDS, 3)
-    for name, constants, formula in chains:
-        path, query = folder / f"{name}.pm", f"P=? [ {formula} ]"
+    for file, constants, formula, engine in chains:
+        path, query = folder / file, f"P=? [ {formula} ]"
+        name = f"{path.stem} {constants}".strip()
         options = ["--property", query, "--threads", "1", *(["--const", constants] if constants else [])]
         ours, storm = setup.race(
-            program("spinney", "markov", path, "--json", *options, cap=cap),
-            forked(peers.storm, path, constants, query, cap=cap),
+            program("spinney", "markov", path, "--json", *options),
+            forked(peers.storm, path, constants, query, engine),
         )
-        bound = f"{float(ours['error_bound']):.1e}" if finished(ours) else "–"
-        error = "–"
         if finished(ours) and finished(storm):
-            answer, slack = float(ours["min"]), float(ours["error_bound"])
-            distance = abs(storm["min"] - answer)
-            message = f"{name}: Storm gives {storm['min']}, not {answer}"
-            require(distance <= STORM_TOLERANCE * answer + slack, message)
-            error = f"{distance:.1e}" if distance > slack else "within our bound"
-        leads.append(lead(storm, ours))
-        times = [milliseconds(ours), milliseconds(storm), number(leads[-1])]
-        rows.append(
-            [f"{name} {constants}", f"`{formula.split()[0].replace('<=', '≤')}`", *times, bound, error]
-        )
-    findings.at_least("Lead over Storm, geometric mean", geometric_mean(leads), 5)
+            answer = float(ours["min"])
+            slack = STORM_TOLERANCE * answer + float(ours["error_bound"])
+            require(abs(storm["min"] - answer) <= slack, f"{name}: Storm gives {storm['min']}, not {answer}")
+        leads.append(Ratio(name, storm, ours))
+        states = f"{int(ours['states']):,}" if finished(ours) else "–"
+        times = [milliseconds(ours), milliseconds(storm), engine, str(leads[-1])]
+        rows.append([name, formula.split()[0].replace("<=", "≤"), states, bound(ours), *times])
+    findings.headline(work, "Storm", leads)
