@@ -22,10 +22,13 @@ done
 
 make --silent install CARGO_PROFILE=dev PREFIX="$work/prefix" DESTDIR=
 cargo test --locked --workspace --no-run --message-format=json-render-diagnostics >"$work/artifacts.json"
+cargo tree --locked -p spinney --depth 1 --prefix none >"$work/dependencies"
 
-# The library that the workspace's own tests link as the crate $1. Build scripts' copies are not optimised.
+# The library that today's engine/tests link as the crate $1. Other versions of it may have been built too, and
+# unoptimised copies for build scripts.
 rlib() {
-    sed -n "/\"opt_level\":\"0\"/d; s|.*\"\([^\"]*/lib$1\(-[0-9a-f]*\)\{0,1\}\.rlib\)\".*|\1|p" "$work/artifacts.json"
+    version=$(sed -n "s/^$1 v\([^ ]*\).*/\1/p" "$work/dependencies")
+    grep -F "#$1@$version\"" "$work/artifacts.json" | grep -v '"opt_level":"0"' | grep -o '[^"]*\.rlib' || true
 }
 
 # `run_tests SOURCE NAME` builds and runs one test program of the release in $old. It calls rustc itself, since
