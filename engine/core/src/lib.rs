@@ -14,6 +14,7 @@ pub mod saved;
 pub mod source;
 mod tables;
 mod values;
+pub mod weighted;
 
 pub use accuracy::{ErrorBound, Magnitude, Norm};
 pub use diagram::{

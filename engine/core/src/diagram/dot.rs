@@ -7,6 +7,9 @@ use std::io::{self, Write};
 use super::snapshot::{Link, Snapshot};
 use crate::values::{Value, arithmetic};
 
+pub(crate) const DOT_HEADER: &str =
+    "digraph {\n  node [fontname=\"Helvetica\", width=0.5, height=0.4];\n  edge [arrowsize=0.6];";
+
 /// A drawing of a [`Snapshot`] for Graphviz: a row for each variable that it tests, the leaves in the
 /// last row, and dashed edges where a variable is false. Names and labels are drawn as plain text.
 ///
@@ -70,9 +73,7 @@ impl<'a, V: Value> Dot<'a, V> {
             Link::Leaf(_) => rows.len(),
         };
 
-        writeln!(writer, "digraph {{")?;
-        writeln!(writer, "  node [fontname=\"Helvetica\", width=0.5, height=0.4];")?;
-        writeln!(writer, "  edge [arrowsize=0.6];")?;
+        writeln!(writer, "{DOT_HEADER}")?;
         for (&variable, links) in &members {
             let name = (self.name)(variable);
             self.write_row(&mut writer, "ellipse", links.iter().copied(), |_| name.clone())?;
@@ -131,7 +132,7 @@ impl<V> fmt::Debug for Dot<'_, V> {
     }
 }
 
-struct Name(Link);
+pub(crate) struct Name(pub Link);
 
 impl fmt::Display for Name {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -144,7 +145,7 @@ impl fmt::Display for Name {
 
 /// A label in quotes, escaped for Graphviz. That expands both backslash codes and HTML entities, and copies
 /// control characters into SVG, which forbids them.
-struct Quoted<'a>(&'a str);
+pub(crate) struct Quoted<'a>(pub &'a str);
 
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -11,7 +11,7 @@ use crate::accuracy::{ErrorBound, Norm};
 use crate::error::{Error, Result};
 use crate::limits::MAX_VARIABLES;
 use crate::operations::{Outcome, Step, Worker};
-use crate::tables::{Id, Leaves};
+use crate::tables::{self, Id, Leaves};
 use crate::values::Value;
 
 /// A function from Boolean variables to values: a vector, a matrix or a set.
@@ -83,8 +83,9 @@ pub struct Bounded<V> {
 impl<V> Diagram<V> {
     /// Makes a handle that protects `id` from garbage collection. The caller must still hold the lock on
     /// the tables under which it got `id`.
-    pub(super) fn new(manager: &Manager<V>, id: Id, span: u32) -> Self {
-        let key = (id != Id::ZERO && id != Id::ONE).then(|| manager.shared_tables().protect(id));
+    pub(crate) fn new(manager: &Manager<V>, id: Id, span: u32) -> Self {
+        let key = (id != Id::ZERO && id != Id::ONE)
+            .then(|| manager.shared_tables().protect(tables::Root::Mtbdd(id)));
         let span = if id.is_leaf() { 0 } else { span };
         Self(Arc::new(Root { manager: manager.clone(), id, key, span, is_set: key.is_none().into() }))
     }
@@ -165,7 +166,7 @@ impl<V: Value> Manager<V> {
     }
 }
 
-pub(super) fn check_count(variables: u32) -> Result<()> {
+pub(crate) fn check_count(variables: u32) -> Result<()> {
     if variables > MAX_VARIABLES {
         return Err(Error::invalid(format!(
             "{variables} variables are more than the limit of {MAX_VARIABLES}"

@@ -205,13 +205,18 @@ impl<V: Value> Diagram<V> {
     /// Visits each node and leaf once, children first.
     pub(super) fn walk(&self, mut visit: impl FnMut(&Tables<V>, Id, Node)) -> Result<()> {
         let tables = self.manager().tables()?;
-        post_order(&tables.nodes, self.manager().resources(), self.id(), |id, top| visit(&tables, id, top))
+        post_order(
+            |id| tables.nodes.get(id),
+            self.manager().resources(),
+            self.id(),
+            |id, top| visit(&tables, id, top),
+        )
     }
 }
 
 /// The bytes of a hash map with room for `len` ids. Its capacity is a power of two, it is at most 7/8 full,
 /// and each entry has a control byte.
-pub(super) fn map_bytes<T>(len: usize) -> usize {
+pub(crate) fn map_bytes<T>(len: usize) -> usize {
     (len * 8 / 7).next_power_of_two() * (size_of::<(Id, T)>() + 1)
 }
 

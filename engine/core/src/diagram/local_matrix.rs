@@ -70,6 +70,22 @@ impl<V: Value> LocalMatrix<V> {
         self
     }
 
+    /// The actions that apply the matrix to vectors over `variables` variables, and the entries that they name.
+    pub(crate) fn program(&self, variables: u32, precision: u32) -> Result<(Program, &[V])> {
+        let (roles, entries) = (self.checked_roles(variables)?, self.blocks.as_flattened());
+        if !entries.iter().all(|entry| arithmetic::has_precision(entry, precision)) {
+            return Err(Error::invalid(format!(
+                "the entries of the matrix must have {precision} bits of precision"
+            )));
+        }
+        Ok((self.compile(&roles), entries))
+    }
+
+    /// One more than the last variable that the matrix names.
+    pub(crate) fn span(&self) -> u32 {
+        self.roles.iter().fold(0, |span, (variable, _)| span.max(variable.saturating_add(1)))
+    }
+
     /// Checks that the matrix suits vectors over `variables` variables, and returns its roles sorted by
     /// variable.
     fn checked_roles(&self, variables: u32) -> Result<Vec<(u32, Role)>> {
@@ -240,13 +256,7 @@ impl<V: Value> Diagram<V> {
     /// they are, without merging, so they must have the manager's precision.
     pub fn transform(&self, matrix: &LocalMatrix<V>, norm: Norm, variables: u32) -> Result<Bounded<V>> {
         self.check_within(variables)?;
-        let program = &matrix.compile(&matrix.checked_roles(variables)?);
-        let (entries, precision) = (matrix.blocks.as_flattened(), self.manager().precision());
-        if !entries.iter().all(|entry| arithmetic::has_precision(entry, precision)) {
-            return Err(Error::invalid(format!(
-                "the entries of the matrix must have {precision} bits of precision"
-            )));
-        }
+        let (program, entries) = &matrix.program(variables, self.manager().precision())?;
         self.manager().compute(program.tag_count(), (norm, variables), &|worker, leaves| {
             let kernel = Kernel {
                 program,

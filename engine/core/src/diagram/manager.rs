@@ -53,6 +53,11 @@ pub struct Statistics {
     pub cache_capacity: usize,
     /// The garbage collections so far.
     pub collections: u64,
+    /// Slots for the nodes of [weighted](crate::weighted) vectors that are in use, counted as `nodes` are.
+    pub weighted_nodes: usize,
+    /// The recursion steps of all operations so far, which are counted in batches of about a thousand. It
+    /// measures work in a way that is repeatable on one thread.
+    pub steps: u64,
 }
 
 impl<V> Manager<V> {
@@ -71,13 +76,13 @@ impl<V> Manager<V> {
         &self.0.resources
     }
 
-    pub(super) fn shared_tables(&self) -> &SharedTables<V> {
+    pub(crate) fn shared_tables(&self) -> &SharedTables<V> {
         &self.0.tables
     }
 
     /// Locks the tables for reading, so that no garbage collection runs while the caller follows ids. It
     /// fails inside a user's leaf function, where it could deadlock.
-    pub(super) fn tables(&self) -> Result<impl Deref<Target = Tables<V>>> {
+    pub(crate) fn tables(&self) -> Result<impl Deref<Target = Tables<V>>> {
         callback::check_outside()?;
         Ok(self.shared_tables().read())
     }
@@ -136,6 +141,8 @@ impl<V: Value> Manager<V> {
             leaf_capacity: leaves.capacity(),
             cache_capacity: tables.cache.capacity(),
             collections: tables.collections(),
+            weighted_nodes: tables.weighted.store.kept() + tables.weighted.store.taken(),
+            steps: tables.steps(),
         }
     }
 
@@ -156,6 +163,16 @@ impl<V: Value> Manager<V> {
         &self,
         tag_count: u32,
         recursion: &(dyn Fn(&mut Worker, &Leaves<V>) -> Step<T> + Sync),
+        keep: impl Fn(T) -> R,
+    ) -> Result<R> {
+        self.run_on_tables(tag_count, &|worker, tables| recursion(worker, &tables.leaves), keep)
+    }
+
+    /// Does the same for a recursion that needs more of the tables than the leaves.
+    pub(crate) fn run_on_tables<T: Send, R>(
+        &self,
+        tag_count: u32,
+        recursion: &(dyn Fn(&mut Worker, &Tables<V>) -> Step<T> + Sync),
         keep: impl Fn(T) -> R,
     ) -> Result<R> {
         callback::check_outside()?;

@@ -26,8 +26,11 @@ mod variables;
 
 pub use abstraction::Reduction;
 pub use dot::Dot;
+pub(crate) use dot::{DOT_HEADER, Name, Quoted};
+pub(crate) use handle::check_count;
 pub use handle::{Bounded, Diagram};
 pub use inspection::NodeCount;
+pub(crate) use inspection::map_bytes;
 pub use local_matrix::LocalMatrix;
 pub use manager::{Manager, Statistics};
 pub use operators::{Comparison, Function, Operator};

@@ -7,7 +7,7 @@ use super::job::{Abort, Job, Step};
 use super::worker::Worker;
 use crate::error::{Error, Result};
 use crate::resources::Resources;
-use crate::tables::{Demand, Leaves, Shortage, Tables};
+use crate::tables::{Demand, Shortage, Tables};
 use crate::values::Value;
 
 /// An operation starts on its caller's thread, and moves to the pool once it has taken this many
@@ -36,21 +36,25 @@ impl<'a> Call<'a> {
     pub fn attempt<V: Value, T: Send>(
         &mut self,
         tables: &Tables<V>,
-        recursion: &(dyn Fn(&mut Worker, &Leaves<V>) -> Step<T> + Sync),
+        recursion: &(dyn Fn(&mut Worker, &Tables<V>) -> Step<T> + Sync),
     ) -> Result<Result<T>, Shortage> {
         let fresh_tag = self.fresh_tag(tables)?;
-        let (nodes, leaves) = (tables.nodes.store.taken(), tables.leaves.store.taken());
+        let (nodes, leaves, weighted) =
+            (tables.nodes.store.taken(), tables.leaves.store.taken(), tables.weighted.store.taken());
         loop {
             let job = self.job(tables, fresh_tag);
-            let run = || recursion(&mut Worker::new(&job, job.fork_depth), &tables.leaves);
+            let run = || recursion(&mut Worker::new(&job, job.fork_depth), tables);
             let result = match if job.fork_depth > 0 { self.resources.pool.run(run) } else { Ok(run()) } {
                 Ok(result) => result,
                 Err(error) => return Ok(Err(error)),
             };
-            self.steps = self.steps.max(job.steps.into_inner());
+            let steps = job.steps.into_inner();
+            self.steps = self.steps.max(steps);
+            tables.count_steps(steps);
             tables.peaks.record(Demand {
                 nodes: tables.nodes.store.taken() - nodes,
                 leaves: tables.leaves.store.taken() - leaves,
+                weighted: tables.weighted.store.taken() - weighted,
                 steps: self.steps,
             });
             return Ok(match result {

@@ -24,6 +24,7 @@ mod outcome;
 pub(crate) mod substitute;
 mod tag;
 pub(crate) mod walk;
+pub(crate) mod weighted;
 mod worker;
 
 pub(crate) use call::Call;

@@ -21,12 +21,19 @@ pub(crate) enum Kind {
     MultiplyTransposed,
     Predecessors,
     Successors,
+    WeightedExpansion,
     // For these kinds the detail is zero.
     InnerTimes,
     InnerProduct,
     Choice,
     Distance,
     RelativeDistance,
+    WeightedInnerProduct,
+    WeightedNorm,
+    // For this kind the detail is the operand that has the pivot.
+    WeightedSum,
+    // For this kind the detail is a variable.
+    WeightedRaise,
 }
 
 const DETAIL_BITS: u32 = MAX_VARIABLES.ilog2() + 1;

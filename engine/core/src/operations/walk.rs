@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::resources::Resources;
-use crate::tables::{Id, Node, Nodes};
+use crate::tables::{Id, Node};
 
 /// A set of ids, one bit each.
 #[derive(Default)]
@@ -22,10 +22,10 @@ impl Seen {
     }
 }
 
-/// Calls `visit` once with each id that `root` reaches, and with its top node. Children come before their
+/// Calls `visit` once with each id that `root` reaches, and with its top node, which `top` finds. Children come before their
 /// parents, and low children before high ones.
 pub(crate) fn post_order(
-    nodes: &Nodes,
+    top: impl Fn(Id) -> Node,
     resources: &Resources,
     root: Id,
     mut visit: impl FnMut(Id, Node),
@@ -38,7 +38,7 @@ pub(crate) fn post_order(
         if !is_ready && !seen.insert(id) {
             continue;
         }
-        let top = nodes.get(id);
+        let top = top(id);
         if is_ready || id.is_leaf() {
             visit(id, top);
         } else {

@@ -4,9 +4,11 @@ use std::mem::{needs_drop, take};
 
 use super::job::{Abort, Job, Step};
 use super::outcome::Outcome;
-use crate::accuracy::{Norm, RunningError};
+use crate::accuracy::{Magnitude, Norm, RunningError};
 use crate::error::Error;
-use crate::tables::{Cache, Id, Key, Leaves, Node, Nodes, Shortage, WorkerState};
+use crate::tables::{
+    Cache, Id, Key, Leaves, Node, Nodes, Shortage, WeightedNode, WeightedNodes, WorkerState,
+};
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
 
@@ -106,6 +108,28 @@ impl<'a> Worker<'a> {
     pub fn make_exact_leaf<V: Value>(&mut self, leaves: &Leaves<V>, value: V) -> Step<Id> {
         Ok(leaves
             .make_exact(&mut self.state.leaves, Rounded::exact(value).canonical(leaves.precision()).value)?)
+    }
+
+    /// The stored node for a normalised weighted node, and how far merging moved the weight beside the pivot.
+    #[inline]
+    pub fn merge_weighted<V: Value>(
+        &mut self,
+        nodes: &WeightedNodes<V>,
+        node: WeightedNode<V>,
+    ) -> Step<(Id, Magnitude)> {
+        if needs_drop::<V>() && node.weights[0].allocated_bytes() >= LONG_VALUE_BYTES {
+            self.check()?;
+        }
+        Ok(nodes.merge(&mut self.state.weighted, node)?)
+    }
+
+    /// Stores exactly this weighted node.
+    pub fn make_exact_weighted<V: Value>(
+        &mut self,
+        nodes: &WeightedNodes<V>,
+        node: WeightedNode<V>,
+    ) -> Step<Id> {
+        Ok(nodes.make_exact(&mut self.state.weighted, node)?)
     }
 
     /// Fails if the operation should abort. Call it in work that is slow or that does not recurse, where

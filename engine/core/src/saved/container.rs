@@ -186,7 +186,7 @@ impl Container {
 
 /// A function that passes a section's contents, piece by piece, to the function that it is given. It is run
 /// twice, the first time only to find the length.
-pub(super) type Contents<'a> = &'a dyn Fn(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
+pub type Contents<'a> = &'a dyn Fn(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
 
 pub(super) fn write(writer: &mut dyn Write, sections: &[(Tag, Contents)]) -> Result<()> {
     let measure = |(_, contents): &(Tag, Contents)| {

@@ -1,17 +1,4 @@
 //! Numbers as the bytes of a section. Each value has exactly one form, which `docs/format.md` describes.
 
-use crate::values::encoding::Encoded;
+pub use crate::values::bytes::{put_value, take_value};
 pub use crate::values::encoding::{Decoded, put_magnitude, take_magnitude, take_u32, take_u64};
-use crate::values::{Value, arithmetic};
-
-/// Appends a finite value that has no negative zero in it.
-pub fn put_value<V: Value>(bytes: &mut Vec<u8>, value: &V) {
-    [Some(value.re()), value.im()].into_iter().flatten().for_each(|part| part.encode(bytes));
-}
-
-/// Takes a finite value with `precision` mantissa bits off the front of `bytes`.
-pub fn take_value<V: Value>(bytes: &mut &[u8], precision: u32) -> Decoded<V> {
-    let mut part = || V::Part::decode(bytes, precision);
-    let (re, im) = (part()?, arithmetic::is_complex::<V>().then(part).transpose()?);
-    Ok(V::from_parts(re, || im.expect("only complex types ask for a second part")))
-}

@@ -34,7 +34,8 @@ mod leaf_type;
 mod load;
 mod store;
 
-pub use container::Tag;
+pub use container::{Contents, Tag};
 pub use destination::{check_writable, replace};
 pub use file::Saved;
 pub use leaf_type::LeafType;
+pub use store::write_sections;

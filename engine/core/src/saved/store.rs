@@ -44,26 +44,9 @@ impl<V: Value> Diagram<V> {
     /// assert!(manager.load(&saved).is_err());
     /// # Ok::<(), spinney::Error>(())
     /// ```
-    pub fn write_with(&self, mut writer: impl Write, error: ErrorBound, own: &[(Tag, &[u8])]) -> Result<()> {
-        let mut tags = vec![HEAD, LEAVES, NODES];
-        for (tag, _) in own {
-            if tags.contains(tag) {
-                return Err(Error::invalid(format!(
-                    "a file cannot have two {} sections",
-                    tag.escape_ascii()
-                )));
-            }
-            tags.push(*tag);
-        }
+    pub fn write_with(&self, writer: impl Write, error: ErrorBound, own: &[(Tag, &[u8])]) -> Result<()> {
         let (snapshot, _memory) = self.counted_snapshot()?;
         let (resources, leaf_count) = (self.manager().resources(), snapshot.leaves().len() as u32);
-        let head: Contents = &|put| {
-            put(&(LeafType::of::<V>() as u32).to_le_bytes())?;
-            put(&self.manager().precision().to_le_bytes())?;
-            let mut bytes = Vec::new();
-            [error.rounding, error.merging].into_iter().for_each(|share| put_magnitude(&mut bytes, share));
-            put(&bytes)
-        };
         let leaves: Contents = &|put| {
             put(&leaf_count.to_le_bytes())?;
             let mut bytes = Vec::new();
@@ -91,9 +74,31 @@ impl<V: Value> Diagram<V> {
             .iter()
             .map(|&(tag, data)| (tag, move |put: &mut dyn FnMut(&[u8]) -> Result<()>| put(data)))
             .collect();
-        let mut sections = vec![(HEAD, head)];
-        sections.extend(own.iter().map(|(tag, contents)| (*tag, contents as Contents)));
+        let mut sections: Vec<_> = own.iter().map(|(tag, contents)| (*tag, contents as Contents)).collect();
         sections.extend([(LEAVES, leaves), (NODES, nodes)]);
-        container::write(&mut writer, &sections)
+        write_sections::<V>(writer, self.manager().precision(), error, &sections)
     }
+}
+
+/// Writes a file that holds only sections of your own, each under a different tag. Its head says that the
+/// numbers in them have the type `V` and `precision` bits, and that `error` is their bound.
+pub fn write_sections<V: Value>(
+    mut writer: impl Write,
+    precision: u32,
+    error: ErrorBound,
+    own: &[(Tag, Contents)],
+) -> Result<()> {
+    let head: Contents = &|put| {
+        let mut bytes = [LeafType::of::<V>() as u32, precision].map(u32::to_le_bytes).concat();
+        [error.rounding, error.merging].into_iter().for_each(|share| put_magnitude(&mut bytes, share));
+        put(&bytes)
+    };
+    let mut sections = vec![(HEAD, head)];
+    for &(tag, contents) in own {
+        if sections.iter().any(|(earlier, _)| *earlier == tag) {
+            return Err(Error::invalid(format!("a file cannot have two {} sections", tag.escape_ascii())));
+        }
+        sections.push((tag, contents));
+    }
+    container::write(&mut writer, &sections)
 }

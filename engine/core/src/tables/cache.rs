@@ -9,6 +9,10 @@
 //! | 1 | first operand | second operand |
 //! | 2 | third operand, or second result | result |
 //! | 3 | running error, or other payload | |
+//!
+//! A result of a weighted diagram needs more room, and takes a *wide* entry: two neighbours, which are read
+//! and written under both their stamps. The first keeps the tag and the operands. The second has a flag in
+//! its stamp, so that it never passes for an entry of its own, and the result in place of a tag.
 
 use std::io;
 
@@ -17,9 +21,24 @@ use super::parallelism::Parallelism;
 use super::sync::Ordering::{Acquire, Relaxed, Release};
 use super::sync::{Array, AtomicU64, fence};
 
-const STAMP_UNIT: u64 = 1 << 32;
+/// The stamp's lowest bit, which is set during a write.
+const BUSY: u64 = 1 << 32;
+/// The stamp's next bit, which marks the second half of a wide entry.
+const CONTINUATION: u64 = 1 << 33;
+/// The rest of the stamp counts the writes.
+const STAMP_UNIT: u64 = 1 << 34;
 /// An entry whose stamp gets here takes no more writes until it is cleared, so no stamp repeats.
-const LAST_STAMP: u64 = (u32::MAX - 1) as u64 * STAMP_UNIT;
+const LAST_STAMP: u64 = 0u64.wrapping_sub(STAMP_UNIT);
+
+type Entry = [AtomicU64; 4];
+
+/// The key of a wide entry. `spread` only picks the place, so a hit must be checked against its words.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WideKey {
+    pub tag: u32,
+    pub operands: [u32; 2],
+    pub spread: u64,
+}
 
 /// An operation and its operands. No tag is zero, and each is used with one kind of result only.
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +63,7 @@ fn join(high: u32, low: u32) -> u64 {
 pub(crate) struct Cache {
     /// The number of entries is a power of two. The ids in them are always valid, because every garbage
     /// collection clears the cache.
-    entries: Array<[AtomicU64; 4]>,
+    entries: Array<Entry>,
     /// Whether the memory cap refused the last growth.
     pub(super) is_at_limit: bool,
 }
@@ -99,7 +118,7 @@ impl Cache {
     }
 
     #[inline]
-    fn entry(&self, key: Key) -> &[AtomicU64; 4] {
+    fn entry(&self, key: Key) -> &Entry {
         &self.entries[mix(key.operands, join(key.tag, key.third)) as usize & (self.entries.len() - 1)]
     }
 
@@ -108,9 +127,7 @@ impl Cache {
         let [head, operands, results, payload] = self.entry(key);
         // Acquire: see the words, and the nodes that they name, as the writer of this stamp did.
         let before = head.load(Acquire);
-        if before & (STAMP_UNIT | u64::from(u32::MAX)) != u64::from(key.tag)
-            || operands.load(Relaxed) != key.operands
-        {
+        if before % STAMP_UNIT != u64::from(key.tag) || operands.load(Relaxed) != key.operands {
             return None;
         }
         let found = (results.load(Relaxed), payload.load(Relaxed));
@@ -120,19 +137,51 @@ impl Cache {
     }
 
     #[inline]
-    fn write(&self, key: Key, new_results: u64, new_payload: u64) {
-        let [head, operands, results, payload] = self.entry(key);
-        let before = head.load(Relaxed);
-        let is_open = before & STAMP_UNIT == 0 && before < LAST_STAMP;
-        // Acquire: the previous writer's words must not land after these.
-        if !is_open || head.compare_exchange(before, before + STAMP_UNIT, Acquire, Relaxed).is_err() {
-            return;
+    fn write(&self, key: Key, results: u64, payload: u64) {
+        let entry = self.entry(key);
+        if let Some(before) = begin_write(entry) {
+            finish_write(entry, before, key.tag.into(), [key.operands, results, payload]);
         }
-        fence(Release);
-        operands.store(key.operands, Relaxed);
-        results.store(new_results, Relaxed);
-        payload.store(new_payload, Relaxed);
-        head.store(join((before >> 32) as u32 + 2, key.tag), Release);
+    }
+
+    /// The two halves of a wide entry, unless the cache has only one entry.
+    #[inline]
+    fn halves(&self, key: WideKey) -> Option<&[Entry; 2]> {
+        let hash = mix(join(key.operands[0], key.operands[1]), key.spread ^ u64::from(key.tag));
+        self.entries[hash as usize & (self.entries.len() - 1) & !1..].first_chunk()
+    }
+
+    /// A diagram and five words.
+    #[inline]
+    pub fn get_wide(&self, key: WideKey) -> Option<(Id, [u64; 5])> {
+        let [first, second] = self.halves(key)?;
+        // Acquire: as in `read`. The first half is published last, so the second is at least as new.
+        let before = first[0].load(Acquire);
+        if before % STAMP_UNIT != u64::from(key.tag)
+            || first[1].load(Relaxed) != join(key.operands[0], key.operands[1])
+        {
+            return None;
+        }
+        // Acquire: if the second half is from a later write, that write's claim on the first shows below.
+        let continuation = second[0].load(Acquire);
+        let words = [&first[2], &first[3], &second[1], &second[2], &second[3]].map(|word| word.load(Relaxed));
+        fence(Acquire);
+        let is_whole = continuation & (BUSY | CONTINUATION) == CONTINUATION
+            && first[0].load(Relaxed) == before
+            && second[0].load(Relaxed) == continuation;
+        is_whole.then_some((Id::from_bits(continuation as u32), words))
+    }
+
+    #[inline]
+    pub fn put_wide(&self, key: WideKey, result: Id, [a, b, c, d, e]: [u64; 5]) {
+        let Some([first, second]) = self.halves(key) else { return };
+        let Some(before) = begin_write(first) else { return };
+        let Some(before_second) = begin_write(second) else {
+            // Nothing has changed, so the old stamp is true again.
+            return first[0].store(before, Release);
+        };
+        finish_write(second, before_second, CONTINUATION | u64::from(result.bits()), [c, d, e]);
+        finish_write(first, before, key.tag.into(), [join(key.operands[0], key.operands[1]), a, b]);
     }
 
     pub(super) fn clear(&mut self, parallelism: Parallelism) {
@@ -158,4 +207,21 @@ impl Cache {
         }
         Ok(())
     }
+}
+
+/// Marks an entry as busy and returns its head, unless another write is under way or its stamps are used up.
+#[inline]
+fn begin_write([head, ..]: &Entry) -> Option<u64> {
+    let before = head.load(Relaxed);
+    let is_open = before & BUSY == 0 && before < LAST_STAMP;
+    // Acquire: the previous writer's words must not land after the next ones.
+    (is_open && head.compare_exchange(before, before | BUSY, Acquire, Relaxed).is_ok()).then_some(before)
+}
+
+/// Fills a busy entry, and publishes it under the next stamp with `label` in the rest of its head.
+#[inline]
+fn finish_write([head, rest @ ..]: &Entry, before: u64, label: u64, words: [u64; 3]) {
+    fence(Release);
+    rest.iter().zip(words).for_each(|(place, word)| place.store(word, Relaxed));
+    head.store((before - before % STAMP_UNIT + STAMP_UNIT) | label, Release);
 }

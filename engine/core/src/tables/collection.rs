@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::heap;
-use super::id::Id;
+use super::id::{Id, Root};
 use super::parallelism::Parallelism;
 use super::shortage::Shortage;
 use super::table_set::{FIRST_FRESH_TAG, Tables};
@@ -20,19 +20,30 @@ const PATHS_PER_CHECK: u32 = 1 << 12;
 impl<V: Value> Tables<V> {
     /// Frees what `roots` do not reach, and resizes the tables to suit the rest. With `trim` they
     /// keep no more than they need.
-    pub(super) fn collect(&mut self, roots: Vec<Id>, trim: bool) {
+    pub(super) fn collect(&mut self, roots: Vec<Root>, trim: bool) {
         self.pause(|tables, parallelism| {
             tables.nodes.store.unmark(parallelism);
             tables.leaves.store.unmark(parallelism);
-            tables.mark(roots, parallelism);
+            tables.weighted.store.unmark(parallelism);
+            let (mut plain, mut weighted) = (vec![Id::ZERO, Id::ONE], Vec::new());
+            for root in roots {
+                match root {
+                    Root::Mtbdd(id) => plain.push(id),
+                    Root::Weighted(id) => weighted.push(id),
+                }
+            }
+            tables.mark(plain, parallelism, |id| tables.mark_one(id));
+            tables.mark(weighted, parallelism, |id| tables.mark_one_weighted(id));
             if tables.interrupt.reason().is_some() {
                 return;
             }
             tables.leaves.sweep(parallelism);
+            tables.weighted.sweep(parallelism);
             tables.cache.clear(parallelism);
             tables.resize_for_survivors(trim, parallelism);
             tables.rebuild_nodes(parallelism);
             tables.rebuild_leaves(parallelism);
+            tables.rebuild_weighted(parallelism);
             tables.collections += 1;
             tables.next_tag = u64::from(FIRST_FRESH_TAG).into();
         });
@@ -54,6 +65,12 @@ impl<V: Value> Tables<V> {
                 tables.rebuild_leaves(parallelism);
                 has_grown
             }
+            Shortage::WeightedNodes => {
+                tables.weighted.store.mark_published(&[], parallelism);
+                let has_grown = tables.double_weighted();
+                tables.rebuild_weighted(parallelism);
+                has_grown
+            }
             Shortage::Cache => {
                 // A cache that cannot grow stops asking, and the operation goes on with it.
                 tables.enlarge_cache(parallelism);
@@ -68,7 +85,8 @@ impl<V: Value> Tables<V> {
         self.pauses += 1;
         self.worker_states = WorkerStates::default();
         let pool = self.resources.pool.clone();
-        let capacity = self.nodes.store.capacity().max(self.leaves.store.capacity());
+        let capacity =
+            self.nodes.store.capacity().max(self.leaves.store.capacity()).max(self.weighted.store.capacity());
         let used = self.resources.budget.used();
         let mut work = Some(work);
         let mut run = |parallelism| work.take().map(|work| work(self, parallelism));
@@ -88,14 +106,23 @@ impl<V: Value> Tables<V> {
         self.leaves.rebuild(self.resources.threads(), parallelism, &self.interrupt);
     }
 
-    fn mark(&self, roots: Vec<Id>, parallelism: Parallelism) {
+    fn rebuild_weighted(&mut self, parallelism: Parallelism) {
+        self.weighted.rebuild(self.resources.threads(), parallelism, &self.interrupt);
+    }
+
+    /// Marks all that `roots` reach. `mark_one` marks an id, and returns its children if it is a new node.
+    fn mark(
+        &self,
+        roots: Vec<Id>,
+        parallelism: Parallelism,
+        mark_one: impl Fn(Id) -> Option<[Id; 2]> + Sync,
+    ) {
         let mut frontier = VecDeque::from(roots);
-        frontier.extend([Id::ZERO, Id::ONE]);
         while parallelism == Parallelism::Workers
             && frontier.len() < FRONTIER
             && let Some(id) = frontier.pop_front()
         {
-            frontier.extend(self.mark_one(id).into_iter().flatten());
+            frontier.extend(mark_one(id).into_iter().flatten());
         }
         let frontier = Vec::from(frontier);
         parallelism.sum(frontier.len(), 4, |range| {
@@ -106,7 +133,7 @@ impl<V: Value> Tables<V> {
                     break;
                 }
                 paths = paths.wrapping_add(1);
-                while let Some([low, high]) = self.mark_one(id) {
+                while let Some([low, high]) = mark_one(id) {
                     pending.push(low);
                     id = high;
                 }
@@ -123,5 +150,10 @@ impl<V: Value> Tables<V> {
             return None;
         }
         self.nodes.store.mark(id.slot()).then(|| self.nodes.get(id)).map(|node| [node.low, node.high])
+    }
+
+    #[inline]
+    fn mark_one_weighted(&self, id: Id) -> Option<[Id; 2]> {
+        (!id.is_leaf() && self.weighted.store.mark(id.slot())).then(|| self.weighted.get(id).children)
     }
 }

@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 pub(crate) struct Demand {
     pub nodes: usize,
     pub leaves: usize,
+    pub weighted: usize,
     pub steps: usize,
 }
 
@@ -16,6 +17,7 @@ pub(crate) struct Demand {
 pub(crate) struct Peaks {
     pub(super) nodes: AtomicUsize,
     pub(super) leaves: AtomicUsize,
+    pub(super) weighted: AtomicUsize,
     steps: AtomicUsize,
     /// A peak of the steps that falls to a quarter with each operation. The others halve with each
     /// collection.
@@ -24,9 +26,12 @@ pub(crate) struct Peaks {
 
 impl Peaks {
     pub fn record(&self, demand: Demand) {
-        for (peak, used) in
-            [(&self.nodes, demand.nodes), (&self.leaves, demand.leaves), (&self.steps, demand.steps)]
-        {
+        for (peak, used) in [
+            (&self.nodes, demand.nodes),
+            (&self.leaves, demand.leaves),
+            (&self.weighted, demand.weighted),
+            (&self.steps, demand.steps),
+        ] {
             if used > peak.load(Relaxed) {
                 peak.store(used, Relaxed);
             }
@@ -54,6 +59,7 @@ impl Peaks {
         Demand {
             nodes: halve(&mut self.nodes),
             leaves: halve(&mut self.leaves),
+            weighted: halve(&mut self.weighted),
             steps: halve(&mut self.steps),
         }
     }

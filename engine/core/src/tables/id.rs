@@ -43,6 +43,13 @@ impl Id {
     }
 }
 
+/// A diagram that a handle keeps alive. The two kinds have separate tables of inner nodes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Root {
+    Mtbdd(Id),
+    Weighted(Id),
+}
+
 /// Mixes two words into one whose every bit depends on both.
 #[inline]
 pub(super) fn mix(a: u64, b: u64) -> u64 {

@@ -1,4 +1,4 @@
-//! The lock-free tables of a manager: the unique table, the leaf table and the operation cache.
+//! The lock-free tables of a manager: the unique tables, the leaf table and the operation cache.
 //!
 //! Operations use the tables concurrently and never resize them. Garbage collection and growth happen in a
 //! *pause*, during which one caller has exclusive access and no operation runs. `shared.rs` decides when to
@@ -15,6 +15,7 @@ mod heap;
 mod id;
 mod interrupt;
 mod leaves;
+mod merging;
 #[cfg(all(test, loom))]
 mod models;
 mod nodes;
@@ -27,14 +28,16 @@ mod sync;
 mod table_set;
 #[cfg(all(test, not(loom)))]
 mod tests;
+mod weighted;
 mod worker_state;
 
-pub(crate) use cache::{Cache, Key};
+pub(crate) use cache::{Cache, Key, WideKey};
 pub(crate) use demand::Demand;
-pub(crate) use id::Id;
+pub(crate) use id::{Id, Root};
 pub(crate) use leaves::Leaves;
 pub(crate) use nodes::{Node, Nodes};
 pub(crate) use shared::SharedTables;
 pub(crate) use shortage::Shortage;
 pub(crate) use table_set::{FIRST_FRESH_TAG, Tables};
+pub(crate) use weighted::{Pivot, WeightedNode, WeightedNodes};
 pub(crate) use worker_state::{WorkerState, WorkerStates};

@@ -10,7 +10,7 @@ use loom::thread;
 
 use super::cache::{Cache, Key};
 use super::id::Id;
-use super::leaves::LeafClaim;
+use super::merging::MergingClaim;
 use super::nodes::Node;
 use super::parallelism::Parallelism;
 use super::store::Claim;
@@ -70,7 +70,7 @@ fn node(tables: &Tables<f64>, variable: u32) -> Id {
 
 /// Makes a leaf, and checks the distance that comes with it.
 fn leaf(tables: &Tables<f64>, value: f64) -> Id {
-    let (id, moved) = tables.leaves.make(&mut LeafClaim::default(), value).unwrap();
+    let (id, moved) = tables.leaves.make(&mut MergingClaim::default(), value).unwrap();
     assert_eq!(moved, Magnitude::new(tables.leaves.get(id) - value));
     assert!(moved <= Magnitude::new(DELTA));
     id

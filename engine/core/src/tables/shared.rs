@@ -11,7 +11,7 @@ use std::mem::take;
 
 use slab::Slab;
 
-use super::id::Id;
+use super::id::Root;
 use super::interrupt::Interrupt;
 use super::shortage::Shortage;
 use super::sync::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard};
@@ -23,7 +23,7 @@ use crate::values::Value;
 /// The pool's threads never do, so they are always free to help with a pause.
 pub(crate) struct SharedTables<V> {
     tables: RwLock<Tables<V>>,
-    roots: Mutex<Slab<Id>>,
+    roots: Mutex<Slab<Root>>,
 }
 
 impl<V> SharedTables<V> {
@@ -37,10 +37,10 @@ impl<V> SharedTables<V> {
         self.tables.read()
     }
 
-    /// Makes `id` a root until the returned key is passed to [`Self::unprotect`]. The caller must still
-    /// hold the lock under which it got `id`, or a collection could already have freed it.
-    pub fn protect(&self, id: Id) -> usize {
-        self.roots.lock().insert(id)
+    /// Makes `root` a root until the returned key is passed to [`Self::unprotect`]. The caller must still
+    /// hold the lock under which it got `root`, or a collection could already have freed it.
+    pub fn protect(&self, root: Root) -> usize {
+        self.roots.lock().insert(root)
     }
 
     pub fn unprotect(&self, key: usize) {
@@ -124,8 +124,8 @@ impl<V: Value> SharedTables<V> {
 
     /// The current roots. Call this under the write lock: handles may then still be dropped, but no new
     /// root can appear, so the list misses nothing.
-    fn roots(&self) -> Vec<Id> {
-        self.roots.lock().iter().map(|(_, &id)| id).collect()
+    fn roots(&self) -> Vec<Root> {
+        self.roots.lock().iter().map(|(_, &root)| root).collect()
     }
 }
 

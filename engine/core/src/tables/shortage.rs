@@ -8,6 +8,8 @@ pub(crate) enum Shortage {
     Nodes,
     /// Slots of the leaf table.
     Leaves,
+    /// Slots of the unique table of weighted diagrams.
+    WeightedNodes,
     /// Memory for the limbs of big numbers.
     Heap,
     /// The operation has taken many more steps than the cache has entries.

@@ -14,6 +14,7 @@ use super::parallelism::Parallelism;
 use super::shortage::Shortage;
 use super::store::Store;
 use super::table_set::Tables;
+use super::weighted::WeightedNode;
 use crate::values::{Value, arithmetic};
 
 /// A table gets three spare slots for each used one, up to this many. Small tables cost little memory, and
@@ -60,6 +61,7 @@ fn with_hysteresis(capacity: usize, wanted: usize, trim: bool) -> usize {
 
 impl<V: Value> Tables<V> {
     const BYTES_PER_LEAF: usize = Store::<V>::BYTES_PER_SLOT + Nodes::BYTES_PER_LEAF;
+    const BYTES_PER_WEIGHTED: usize = Store::<WeightedNode<V>>::BYTES_PER_SLOT;
 
     /// Whether a table has fewer free slots than recent operations needed, and has been used enough for a
     /// collection to help. To collect beforehand is cheaper than to abort an operation half way.
@@ -67,19 +69,22 @@ impl<V: Value> Tables<V> {
         let is_low = |free, taken, capacity: usize, peak: &AtomicUsize| {
             free < peak.load(Relaxed) && taken > capacity / 8
         };
-        let (nodes, leaves) = (&self.nodes.store, &self.leaves.store);
+        let (nodes, leaves, weighted) = (&self.nodes.store, &self.leaves.store, &self.weighted.store);
         is_low(nodes.free(), nodes.taken(), nodes.capacity(), &self.peaks.nodes)
             || is_low(leaves.free(), leaves.taken(), leaves.capacity(), &self.peaks.leaves)
+            || is_low(weighted.free(), weighted.taken(), weighted.capacity(), &self.peaks.weighted)
     }
 
     /// The resource, if any, of which the last pause left too little to be worth another attempt.
     pub(super) fn nearly_full(&self) -> Option<Shortage> {
         let is_full = |kept: usize, capacity: usize| capacity - kept < capacity / LEAST_FREE_SHARE;
-        let heap = self.leaves.heap.bytes();
+        let heap = self.leaves.heap.bytes() + self.weighted.heap.bytes();
         if is_full(self.nodes.store.kept(), self.nodes.store.capacity()) {
             Some(Shortage::Nodes)
         } else if is_full(self.leaves.store.kept(), self.leaves.store.capacity()) {
             Some(Shortage::Leaves)
+        } else if is_full(self.weighted.store.kept(), self.weighted.store.capacity()) {
+            Some(Shortage::WeightedNodes)
         } else {
             let budget = &self.resources.budget;
             (heap > 0 && !budget.covers(budget.used() + heap / LEAST_FREE_SHARE)).then_some(Shortage::Heap)
@@ -121,7 +126,11 @@ impl<V: Value> Tables<V> {
         let (nodes, leaves) = (&self.nodes.store, &self.leaves.store);
         let (live_nodes, live_leaves) = (nodes.count_marked(parallelism), leaves.count_marked(parallelism));
 
-        let entries = (demand.steps / 2).max(live_nodes / 4).max(self.least_capacity);
+        let weighted = &self.weighted.store;
+        let live_weighted = weighted.count_marked(parallelism);
+
+        // A weighted result takes two entries.
+        let entries = (demand.steps / 2).max(live_nodes / 4).max(live_weighted).max(self.least_capacity);
         let entries = with_hysteresis(self.cache.capacity(), entries, trim);
         let (for_nodes, for_leaves) = if trim {
             (live_nodes + live_nodes / 4, live_leaves + live_leaves / 4)
@@ -135,10 +144,20 @@ impl<V: Value> Tables<V> {
             with_hysteresis(nodes.capacity(), for_nodes.max(self.least_capacity), trim).max(nodes.extent());
         let for_leaves = with_hysteresis(leaves.capacity(), for_leaves.max(self.least_capacity), trim)
             .max(leaves.extent());
+        let for_weighted = if trim {
+            live_weighted + live_weighted / 4
+        } else {
+            wanted_capacity(weighted, live_weighted, demand.weighted, nodes.capacity().max(4 * entries))
+        };
+        let for_weighted = (weighted.capacity() > 0).then(|| {
+            with_hysteresis(weighted.capacity(), for_weighted.max(self.least_capacity), trim)
+                .max(weighted.extent())
+        });
         self.cache.is_at_limit = false;
         self.resize_cache(entries, parallelism);
         self.resize_nodes(for_nodes);
         self.resize_leaves(for_leaves);
+        self.resize_weighted(for_weighted.unwrap_or(0));
     }
 
     /// Doubles the unique table, as far as the cap allows. Returns whether it gained enough to matter.
@@ -153,6 +172,13 @@ impl<V: Value> Tables<V> {
         let before = self.leaves.store.capacity();
         self.resize_leaves(doubled(before));
         self.leaves.store.capacity() > before + before / LEAST_FREE_SHARE / 2
+    }
+
+    /// Does the same for the table of weighted nodes, which may have had no slots so far.
+    pub(super) fn double_weighted(&mut self) -> bool {
+        let before = self.weighted.store.capacity();
+        self.resize_weighted(doubled(before).max(self.least_capacity));
+        self.weighted.store.capacity() > before + before / LEAST_FREE_SHARE / 2
     }
 
     pub(super) fn enlarge_cache(&mut self, parallelism: Parallelism) {
@@ -187,6 +213,7 @@ impl<V: Value> Tables<V> {
         self.lease.set_bytes(
             self.nodes.store.capacity() * Nodes::BYTES_PER_NODE
                 + self.leaves.store.capacity() * Self::BYTES_PER_LEAF
+                + self.weighted.store.capacity() * Self::BYTES_PER_WEIGHTED
                 + self.cache.capacity() * Cache::BYTES_PER_ENTRY,
         );
     }
@@ -214,6 +241,18 @@ impl<V: Value> Tables<V> {
                 tables.nodes.cover_leaves(capacity.max(before))?;
                 tables.leaves.store.resize(capacity)?;
                 tables.nodes.cover_leaves(capacity)
+            });
+        }
+    }
+
+    fn resize_weighted(&mut self, wanted: usize) {
+        let before = self.weighted.store.capacity();
+        let limbs = arithmetic::small::<V>(1, self.leaves.precision()).allocated_bytes();
+        let capacity =
+            self.affordable(before, wanted.min(Store::<V>::MAX_CAPACITY), Self::BYTES_PER_WEIGHTED + limbs);
+        if capacity != before {
+            self.resize_within_budget(capacity.saturating_sub(before) * Self::BYTES_PER_WEIGHTED, |tables| {
+                tables.weighted.store.resize(capacity)
             });
         }
     }

@@ -10,6 +10,7 @@ use super::leaves::Leaves;
 use super::nodes::{Node, Nodes};
 use super::shortage::Shortage;
 use super::store::Store;
+use super::weighted::WeightedNodes;
 use super::worker_state::WorkerStates;
 use crate::accuracy::Magnitude;
 use crate::error::Result;
@@ -26,6 +27,8 @@ pub(crate) struct Tables<V> {
     /// The unique table of inner nodes.
     pub nodes: Nodes,
     pub leaves: Leaves<V>,
+    /// The unique table of weighted diagrams. It has no slots until an operation needs it.
+    pub weighted: WeightedNodes<V>,
     pub cache: Cache,
     pub worker_states: WorkerStates,
     pub peaks: Peaks,
@@ -41,6 +44,8 @@ pub(crate) struct Tables<V> {
     pub(super) interrupt: Interrupt,
     /// The next fresh tag. It has 64 bits so that requests past the last tag cannot wrap around.
     pub(super) next_tag: AtomicU64,
+    /// The recursion steps of all operations so far.
+    steps: AtomicU64,
 }
 
 impl<V: Value> Tables<V> {
@@ -48,6 +53,7 @@ impl<V: Value> Tables<V> {
         let mut tables = Self {
             nodes: Nodes::new(),
             leaves: Leaves::new(delta, precision, Lease::new(&resources.budget)),
+            weighted: WeightedNodes::new(delta, precision, Lease::new(&resources.budget)),
             cache: Cache::new(),
             worker_states: WorkerStates::default(),
             peaks: Peaks::default(),
@@ -58,6 +64,7 @@ impl<V: Value> Tables<V> {
             pauses: 0,
             interrupt: Interrupt::default(),
             next_tag: AtomicU64::new(FIRST_FRESH_TAG.into()),
+            steps: AtomicU64::new(0),
         };
         if !tables.allocate() || tables.leaves.add_constants().is_err() {
             return Err(tables.resources.budget.exhausted());
@@ -68,6 +75,17 @@ impl<V: Value> Tables<V> {
     /// The number of collections so far. Each one empties the cache and voids all fresh tags.
     pub fn collections(&self) -> u64 {
         self.collections
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps.load(Relaxed)
+    }
+
+    /// Workers report their steps in batches, so most small operations have none to add and write nothing.
+    pub fn count_steps(&self, steps: usize) {
+        if steps > 0 {
+            self.steps.fetch_add(steps as u64, Relaxed);
+        }
     }
 
     /// Reserves `count` consecutive tags that no cache entry has, and returns the first.

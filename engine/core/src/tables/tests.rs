@@ -8,9 +8,9 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rug::{Complex, Float, Rational};
 
-use super::id::Id;
+use super::id::{Id, Root};
 use super::interrupt::Interrupt;
-use super::leaves::LeafClaim;
+use super::merging::MergingClaim;
 use super::shared::SharedTables;
 use super::shortage::Shortage;
 use super::table_set::{FIRST_FRESH_TAG, Tables};
@@ -57,11 +57,11 @@ fn value<V: Value>(re: f64, im: f64) -> V {
 }
 
 /// A leaf table with one worker.
-struct Table<V>(Tables<V>, LeafClaim);
+struct Table<V>(Tables<V>, MergingClaim);
 
 impl<V: Value> Table<V> {
     fn new(delta: f64) -> Self {
-        Self(tables(delta, 4096), LeafClaim::default())
+        Self(tables(delta, 4096), MergingClaim::default())
     }
 
     fn make(&mut self, re: f64, im: f64) -> Id {
@@ -193,7 +193,7 @@ fn no_value_is_stored_twice_by_racing_threads() {
         for delta in [0.0, DELTA] {
             let (tables, start) = (tables::<V>(delta, 1 << 14), Barrier::new(4));
             let all = || {
-                let mut claim = LeafClaim::default();
+                let mut claim = MergingClaim::default();
                 start.wait();
                 let make = |step| tables.leaves.make(&mut claim, value(f64::from(step) * 1.5 * DELTA, 0.25));
                 (1..2000).map(make).map(|made| made.unwrap().0).collect::<Vec<_>>()
@@ -321,7 +321,7 @@ fn an_interrupted_pause_loses_nothing_and_is_made_good_before_the_next_operation
     fn test<V: Value>() {
         for is_growth in [false, true] {
             let make = |tables: &Tables<V>, numbers: std::ops::Range<u32>| {
-                let mut claim = LeafClaim::default();
+                let mut claim = MergingClaim::default();
                 let leaf = |number: u32| tables.leaves.make_exact(&mut claim, value(number.into(), 0.0));
                 numbers.map(leaf).collect::<Result<Vec<_>, _>>()
             };
@@ -333,7 +333,7 @@ fn an_interrupted_pause_loses_nothing_and_is_made_good_before_the_next_operation
             if is_growth {
                 tables.grow(Shortage::Leaves);
             } else {
-                tables.collect(kept.clone(), false);
+                tables.collect(kept.iter().copied().map(Root::Mtbdd).collect(), false);
             }
             assert!(tables.interrupt.reason().is_some());
             assert!(
@@ -341,7 +341,7 @@ fn an_interrupted_pause_loses_nothing_and_is_made_good_before_the_next_operation
             );
 
             let shared = SharedTables::new(tables);
-            kept.iter().for_each(|&id| _ = shared.protect(id));
+            kept.iter().for_each(|&id| _ = shared.protect(Root::Mtbdd(id)));
             assert!(matches!(shared.run(&mut |_| Ok(())), Err(Error::Cancelled)));
             cancel.reset();
             assert_eq!(shared.run(&mut |tables| make(tables, 0..1000)).unwrap(), kept);

@@ -11,14 +11,15 @@ use crossbeam::queue::SegQueue;
 use crossbeam::utils::CachePadded;
 use parking_lot::Mutex;
 
-use super::leaves::LeafClaim;
+use super::merging::MergingClaim;
 use super::store::Claim;
 
 /// The state that a worker has to itself while it runs a task.
 #[derive(Default)]
 pub(crate) struct WorkerState {
     pub nodes: Claim,
-    pub leaves: LeafClaim,
+    pub leaves: MergingClaim,
+    pub weighted: MergingClaim,
     /// The recursion steps since the worker last checked whether to abort.
     pub steps: u32,
 }

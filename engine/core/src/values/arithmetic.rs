@@ -7,6 +7,7 @@ use rug::Rational;
 
 use super::grid::Grid;
 use super::scalar::Scalar;
+use super::size::Size;
 use super::value::{Parts, Value};
 use crate::accuracy::{Coarse, Magnitude};
 
@@ -16,6 +17,8 @@ pub(crate) const MODERATE_EXPONENT: u32 = 1 << 16;
 
 /// A bound on a rounding error, in the form that the scalars of `V` use.
 type Slack<V> = <<V as Parts>::Part as Scalar>::Slack;
+/// The type in which moduli and errors of `V` are bounded.
+pub(crate) type SizeOf<V> = <<V as Parts>::Part as Scalar>::Size;
 type Computed<V> = (<V as Parts>::Part, Slack<V>);
 
 /// A computed value and a bound on its rounding error.
@@ -42,6 +45,19 @@ impl<V: Value> Rounded<V> {
     #[inline]
     pub fn error(&self) -> Coarse {
         self.slack.into()
+    }
+
+    /// The same bound as [`Self::error`], in the form that weighted diagrams use.
+    #[inline]
+    pub fn error_size(&self) -> SizeOf<V> {
+        V::Part::size_of_slack(self.slack)
+    }
+
+    /// A bound on the distance between the exact result and `other`.
+    #[inline]
+    pub fn distance_to(self, other: &V) -> SizeOf<V> {
+        let gap = Self { value: negated(self.value), slack: self.slack }.plus(&Self::exact(other.clone()));
+        size(&gap.value) + gap.error_size()
     }
 
     #[inline]
@@ -90,6 +106,30 @@ pub(crate) fn quotient<V: Value>(a: &V, divisor: &V::Part) -> Rounded<V> {
     Rounded::from_parts(a.re().quotient(divisor), a.im().map(|im| im.quotient(divisor)))
 }
 
+/// `a` times a real number.
+#[inline]
+pub(crate) fn multiple<V: Value>(a: &V, factor: &V::Part) -> Rounded<V> {
+    Rounded::from_parts(a.re().product(factor), a.im().map(|im| im.product(factor)))
+}
+
+/// `a` times 2^`exponent`.
+#[inline]
+pub(crate) fn shifted<V: Value>(a: &V, exponent: i64) -> Rounded<V> {
+    Rounded::from_parts(a.re().shifted(exponent), a.im().map(|im| im.shifted(exponent)))
+}
+
+/// The squared modulus.
+#[inline]
+pub(crate) fn square<V: Value>(a: &V) -> Computed<V> {
+    a.im().map_or_else(|| a.re().product(a.re()), |im| Scalar::two_products(a.re(), a.re(), im, im, false))
+}
+
+/// The modulus, rounded upwards.
+#[inline]
+pub(crate) fn size<V: Value>(a: &V) -> SizeOf<V> {
+    a.im().map_or_else(|| a.re().size(), |im| a.re().size().hypot(im.size()))
+}
+
 #[inline]
 pub(crate) fn is_real<V: Value>(value: &V) -> bool {
     value.im().is_none_or(Scalar::is_zero)
@@ -100,6 +140,7 @@ pub(crate) fn is_zero<V: Value>(value: &V) -> bool {
     value.re().is_zero() && is_real(value)
 }
 
+#[inline]
 pub(crate) fn is_one<V: Value>(value: &V) -> bool {
     is_real(value) && *value.re() == Scalar::small(1, 2)
 }

@@ -50,6 +50,7 @@ fn hash(integer: &Integer) -> u64 {
 
 impl Scalar for Float {
     type Slack = Coarse;
+    type Size = Magnitude;
 
     const PRECISION: Option<u32> = None;
 
@@ -110,6 +111,10 @@ impl Scalar for Float {
 
     fn two_products(a: &Self, b: &Self, c: &Self, d: &Self, subtract: bool) -> (Self, Coarse) {
         if subtract { rounded(a.prec(), a * b - c * d) } else { rounded(a.prec(), a * b + c * d) }
+    }
+
+    fn shifted(&self, exponent: i64) -> (Self, Coarse) {
+        rounded(self.prec(), self << exponent.clamp(i32::MIN.into(), i32::MAX.into()) as i32)
     }
 
     fn magnitude(&self) -> Magnitude {

@@ -19,6 +19,7 @@ fn exact(value: impl Into<Rational>) -> (Rational, Coarse) {
 
 impl Scalar for Rational {
     type Slack = Coarse;
+    type Size = Magnitude;
 
     const PRECISION: Option<u32> = Some(0);
 
@@ -77,6 +78,10 @@ impl Scalar for Rational {
     fn two_products(a: &Self, b: &Self, c: &Self, d: &Self, subtract: bool) -> (Self, Coarse) {
         let (left, right) = (Self::from(a * b), Self::from(c * d));
         exact(if subtract { left - right } else { left + right })
+    }
+
+    fn shifted(&self, exponent: i64) -> (Self, Coarse) {
+        exact(self << exponent as isize)
     }
 
     fn magnitude(&self) -> Magnitude {

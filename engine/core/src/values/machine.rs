@@ -8,6 +8,7 @@ use rug::{Float, Rational};
 
 use super::grid::{Cells, Grid};
 use super::scalar::Scalar;
+use super::size::{Size, Upper};
 use crate::accuracy::{Coarse, Magnitude};
 
 /// An error in units of 2^-53. In these units even half the least subnormal is a normal double.
@@ -17,6 +18,12 @@ pub struct Roundoffs(f64);
 impl Roundoffs {
     /// The most that one underflowing product can lose: 2^-1075.
     const UNDERFLOW: f64 = f64::MIN_POSITIVE;
+
+    /// The count, with a margin that covers the rounding of the sums that made it, up to 2^30 of them.
+    #[inline]
+    fn with_margin(self) -> f64 {
+        self.0 * (1.0 + 1.0 / (1u64 << 22) as f64)
+    }
 
     #[inline]
     fn of(error: f64) -> Self {
@@ -35,9 +42,8 @@ impl Add for Roundoffs {
 
 impl From<Roundoffs> for Coarse {
     #[inline]
-    fn from(Roundoffs(count): Roundoffs) -> Self {
-        // The margin covers the rounding of the sums that made `count`, up to 2^30 of them.
-        let count = count * (1.0 + 1.0 / (1u64 << 22) as f64);
+    fn from(slack: Roundoffs) -> Self {
+        let count = slack.with_margin();
         if count == 0.0 {
             Self::ZERO
         } else if count.is_finite() {
@@ -90,6 +96,7 @@ fn round_to_odd(value: &Rational) -> Float {
 macro_rules! shared_methods {
     ($bits:literal, $to_self:ident) => {
         type Slack = Roundoffs;
+        type Size = Upper;
 
         const PRECISION: Option<u32> = Some($bits);
 
@@ -139,6 +146,26 @@ macro_rules! shared_methods {
         }
 
         #[inline]
+        fn root(&self) -> Self {
+            self.sqrt()
+        }
+
+        #[inline]
+        fn size(&self) -> Upper {
+            Upper::of((*self).into())
+        }
+
+        #[inline]
+        fn size_of_slack(slack: Roundoffs) -> Upper {
+            Upper::roundoffs(slack.with_margin())
+        }
+
+        #[inline]
+        fn from_fingerprint(bits: u64) -> Option<Self> {
+            Some(Self::from_bits(bits as _))
+        }
+
+        #[inline]
         fn magnitude(&self) -> Magnitude {
             Magnitude::new((*self).into())
         }
@@ -168,6 +195,19 @@ macro_rules! shared_methods {
 
 impl Scalar for f64 {
     shared_methods!(53, to_f64);
+
+    #[inline]
+    fn shifted(&self, exponent: i64) -> (Self, Roundoffs) {
+        // Three factors within a double's range reach from the least double past the greatest.
+        let (mut value, mut rest) = (*self, exponent.clamp(-3000, 3000));
+        while rest != 0 {
+            let step = rest.clamp(-1000, 1000);
+            value *= f64::from_bits(((step + 1023) as u64) << 52);
+            rest -= step;
+        }
+        let underflows = exponent < 0 && *self != 0.0 && value.abs() <= f64::MIN_POSITIVE;
+        (value, Roundoffs(if underflows { 3.0 * Roundoffs::UNDERFLOW } else { 0.0 }))
+    }
 
     #[inline]
     fn sum(&self, other: &Self) -> (Self, Roundoffs) {
@@ -208,6 +248,11 @@ impl Scalar for f64 {
 /// Products of singles are exact in doubles, so each operation is done there and rounded once.
 impl Scalar for f32 {
     shared_methods!(24, to_f32);
+
+    #[inline]
+    fn shifted(&self, exponent: i64) -> (Self, Roundoffs) {
+        narrow(f64::from(*self).shifted(exponent))
+    }
 
     #[inline]
     fn sum(&self, other: &Self) -> (Self, Roundoffs) {

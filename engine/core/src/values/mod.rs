@@ -5,12 +5,14 @@
 
 pub(crate) mod arithmetic;
 mod big;
+pub(crate) mod bytes;
 pub(crate) mod encoding;
 mod exact;
 pub(crate) mod functions;
 mod grid;
 mod machine;
 mod scalar;
+mod size;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -18,4 +20,5 @@ mod value;
 
 pub(crate) use grid::{Cells, Grid};
 pub(crate) use scalar::Scalar;
+pub(crate) use size::Size;
 pub use value::Value;

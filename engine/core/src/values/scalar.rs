@@ -7,6 +7,7 @@ use rug::{Float, Rational};
 
 use super::encoding::Encoded;
 use super::grid::{Cells, Grid};
+use super::size::Size;
 use crate::accuracy::{Coarse, Magnitude};
 
 /// A real number type. Each operation returns its result with a bound on that result's error,
@@ -14,6 +15,9 @@ use crate::accuracy::{Coarse, Magnitude};
 pub trait Scalar: Encoded + Clone + Debug + PartialOrd + Send + Sync + 'static {
     /// A bound on rounding errors, in whatever form is cheapest to add up. The default is zero.
     type Slack: Copy + Default + Add<Output = Self::Slack> + Into<Coarse>;
+
+    /// The type in which weighted diagrams bound moduli and errors.
+    type Size: Size;
 
     /// The number of mantissa bits, if the type fixes it, and 0 if the type is exact.
     const PRECISION: Option<u32>;
@@ -29,6 +33,11 @@ pub trait Scalar: Encoded + Clone + Debug + PartialOrd + Send + Sync + 'static {
     fn is_zero(&self) -> bool;
     fn is_finite(&self) -> bool;
 
+    #[inline]
+    fn is_negative(&self) -> bool {
+        *self < Self::small(0, 2)
+    }
+
     /// The value as a leaf holds it: at `precision`, and with no sign on zero.
     fn canonical(self, precision: u32) -> (Self, Self::Slack);
 
@@ -41,6 +50,28 @@ pub trait Scalar: Encoded + Clone + Debug + PartialOrd + Send + Sync + 'static {
 
     /// a·b + c·d, or a·b − c·d if `subtract`.
     fn two_products(a: &Self, b: &Self, c: &Self, d: &Self, subtract: bool) -> (Self, Self::Slack);
+
+    /// This times 2^`exponent`, which is exact unless it underflows.
+    fn shifted(&self, exponent: i64) -> (Self, Self::Slack);
+
+    /// Nearly the square root. No bound depends on how near it is.
+    fn root(&self) -> Self {
+        Self::from_float(&self.to_float().sqrt(), self.precision())
+    }
+
+    /// The absolute value, rounded upwards.
+    fn size(&self) -> Self::Size {
+        self.magnitude().into()
+    }
+
+    fn size_of_slack(slack: Self::Slack) -> Self::Size {
+        Magnitude::from(slack.into()).into()
+    }
+
+    /// The value with this fingerprint, for a type whose fingerprints are its bits.
+    fn from_fingerprint(_bits: u64) -> Option<Self> {
+        None
+    }
 
     /// The absolute value, rounded upwards to 53 bits.
     fn magnitude(&self) -> Magnitude;

@@ -1,0 +1,17 @@
+//! Whole values as bytes: the real part, and then the imaginary part if the type has one.
+
+use super::arithmetic;
+use super::encoding::{Decoded, Encoded};
+use super::value::Value;
+
+/// Appends a finite value that has no negative zero in it.
+pub fn put_value<V: Value>(bytes: &mut Vec<u8>, value: &V) {
+    [Some(value.re()), value.im()].into_iter().flatten().for_each(|part| part.encode(bytes));
+}
+
+/// Takes a finite value with `precision` mantissa bits off the front of `bytes`.
+pub fn take_value<V: Value>(bytes: &mut &[u8], precision: u32) -> Decoded<V> {
+    let mut part = || V::Part::decode(bytes, precision);
+    let (re, im) = (part()?, arithmetic::is_complex::<V>().then(part).transpose()?);
+    Ok(V::from_parts(re, || im.expect("only complex types ask for a second part")))
+}
