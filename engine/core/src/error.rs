@@ -24,15 +24,20 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// The live diagrams and the running operation do not fit in the memory cap.
-    #[error("the memory cap of {cap} bytes was reached")]
+    #[error("the memory cap of {cap} bytes was reached{}", need.as_ref().map_or(String::new(), |need| format!(": {need}")))]
     #[non_exhaustive]
     MemoryLimit {
         /// The cap in bytes.
         cap: usize,
+        /// What the work would need, where that is known.
+        need: Option<String>,
     },
     /// The deadline of the manager's resources passed.
     #[error("the time limit was reached")]
     TimeLimit,
+    /// An operation took more steps than [`Manager::set_step_limit`](crate::Manager::set_step_limit) allows.
+    #[error("the limit on the steps of an operation was reached")]
+    StepLimit,
     /// [`Cancel::cancel`](crate::Cancel::cancel) was called.
     #[error("the operation was cancelled")]
     Cancelled,
@@ -81,6 +86,15 @@ impl Error {
     /// An [`Error::Output`] with this cause, to which [`saved::replace`](crate::saved::replace) adds the path.
     pub fn output(cause: io::Error) -> Self {
         Self::Output { file: None, cause: Arc::new(cause) }
+    }
+
+    /// Adds to an [`Error::MemoryLimit`] what the work would need. Any other error stays as it is.
+    #[must_use]
+    pub fn with_need(self, need: impl FnOnce() -> String) -> Self {
+        match self {
+            Self::MemoryLimit { cap, .. } => Self::MemoryLimit { cap, need: Some(need()) },
+            other => other,
+        }
     }
 
     pub(crate) fn unordered() -> Self {

@@ -7,14 +7,15 @@
 mod angle;
 mod ball;
 mod circuit;
-#[cfg(test)]
-mod dense;
 mod enclosure;
 mod evaluator;
 mod gate;
 mod library;
 mod limits;
+mod numbers;
 mod options;
+#[cfg(test)]
+mod oracle;
 mod qasm;
 mod samples;
 mod simulation;
@@ -24,6 +25,6 @@ pub use circuit::Circuit;
 pub(crate) use circuit::Instruction;
 pub(crate) use evaluator::{Evaluator, PreciseMatrix};
 pub(crate) use gate::{Gate, MatrixId};
-pub use options::{Options, Progress, Strategy};
+pub use options::{Options, Progress, Representation, Strategy};
 pub use samples::Samples;
 pub use state::{Amplitude, Difference, State};

@@ -17,6 +17,28 @@ pub enum Strategy {
     Textbook,
 }
 
+/// The form in which a state is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Representation {
+    /// The paper's diagram, which shares equal subvectors. It suits states with few distinct amplitudes.
+    Mtbdd,
+    /// An edge-weighted diagram, which also shares subvectors that are multiples of one another.
+    Weighted,
+    /// An array of all amplitudes. It suits states with no structure.
+    Dense,
+}
+
+impl fmt::Display for Representation {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Mtbdd => "mtbdd",
+            Self::Weighted => "weighted",
+            Self::Dense => "dense",
+        })
+    }
+}
+
 /// How far a simulation has come, in steps of about one gate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,6 +64,7 @@ pub struct Progress {
 #[derive(Clone, Default)]
 pub struct Options {
     pub(super) strategy: Strategy,
+    representation: Option<Representation>,
     pub(crate) accuracy: Request,
     pub(super) resources: Resources,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
@@ -58,6 +81,22 @@ impl Options {
     #[must_use]
     pub fn with_strategy(self, strategy: Strategy) -> Self {
         Self { strategy, ..self }
+    }
+
+    /// Keeps the whole state in one form. Without this the simulator chooses, and may change its choice midway,
+    /// unless a δ or [`Strategy::Textbook`] is set: both speak of the paper's MTBDD.
+    ///
+    /// ```
+    /// use spinney::quantum::{Circuit, Options, Representation};
+    ///
+    /// let circuit = Circuit::from_qasm("qreg q[5]; U(0.3, 0, 0) q;")?;
+    /// let state = circuit.simulate(&Options::new().with_representation(Representation::Dense))?;
+    /// assert_eq!((state.representation(), state.node_count()?.total()), (Representation::Dense, 32));
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_representation(self, representation: Representation) -> Self {
+        Self { representation: Some(representation), ..self }
     }
 
     /// Sets the mantissa bits: 24 is `f32`, 53 is `f64`, and anything else is rug.
@@ -108,6 +147,12 @@ impl Options {
         Self { progress: Some(Arc::new(report)), ..self }
     }
 
+    /// The one form that the state must have, if the simulator is not free to choose.
+    pub(super) fn representation(&self) -> Option<Representation> {
+        let is_papers = self.strategy == Strategy::Textbook || self.accuracy.delta.is_some();
+        self.representation.or(is_papers.then_some(Representation::Mtbdd))
+    }
+
     pub(super) fn report(&self, done: usize, total: usize) {
         if let Some(report) = &self.progress {
             report(Progress { done, total });
@@ -120,6 +165,7 @@ impl fmt::Debug for Options {
         formatter
             .debug_struct("Options")
             .field("strategy", &self.strategy)
+            .field("representation", &self.representation)
             .field("precision", &self.accuracy.precision)
             .field("delta", &self.accuracy.delta)
             .field("max_error", &self.accuracy.max_error)

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::settings::Settings;
 use crate::accuracy::Magnitude;
@@ -35,6 +37,7 @@ struct Shared<V> {
     resources: Resources,
     precision: u32,
     delta: Magnitude,
+    step_limit: AtomicUsize,
 }
 
 /// The state of a manager's tables.
@@ -76,6 +79,25 @@ impl<V> Manager<V> {
         &self.0.resources
     }
 
+    /// Makes each later operation fail with [`Error::StepLimit`](crate::Error) once it has taken about `steps`
+    /// recursion steps, as [`Statistics::steps`] counts them. `None` lifts the limit. Unlike a deadline, this
+    /// gives up at the same point in every run on one thread.
+    ///
+    /// ```
+    /// use spinney::{Error, Manager, Settings};
+    ///
+    /// let manager = Manager::<f64>::new(Settings::new())?;
+    /// let vector = manager.vector(&Vec::from_iter((0..1 << 14).map(f64::from)))?.diagram;
+    /// manager.set_step_limit(Some(2000));
+    /// assert!(matches!(vector.times(&vector), Err(Error::StepLimit)));
+    /// manager.set_step_limit(None);
+    /// assert!(vector.times(&vector).is_ok());
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn set_step_limit(&self, steps: Option<u64>) {
+        self.0.step_limit.store(steps.and_then(|steps| steps.try_into().ok()).unwrap_or(usize::MAX), Relaxed);
+    }
+
     pub(crate) fn shared_tables(&self) -> &SharedTables<V> {
         &self.0.tables
     }
@@ -108,7 +130,8 @@ impl<V: Value> Manager<V> {
         let precision = settings.checked_precision::<V>()?;
         let tables = Tables::new(settings.delta, precision, settings.capacity(), settings.resources.clone())?;
         let Settings { delta, resources, .. } = settings;
-        Ok(Self(Arc::new(Shared { tables: SharedTables::new(tables), resources, precision, delta })))
+        let (tables, step_limit) = (SharedTables::new(tables), usize::MAX.into());
+        Ok(Self(Arc::new(Shared { tables, resources, precision, delta, step_limit })))
     }
 
     /// Frees what no handle reaches and gives spare memory back. It waits for running operations.
@@ -177,7 +200,7 @@ impl<V: Value> Manager<V> {
     ) -> Result<R> {
         callback::check_outside()?;
         self.resources().check()?;
-        let mut call = Call::new(self.resources(), tag_count);
+        let mut call = Call::new(self.resources(), tag_count, self.0.step_limit.load(Relaxed));
         self.shared_tables().run(&mut |tables| Ok(call.attempt(tables, recursion)?.map(&keep)))?
     }
 }

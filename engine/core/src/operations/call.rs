@@ -20,6 +20,7 @@ const FIRST_LARGE: usize = 1 << 13;
 pub(crate) struct Call<'a> {
     resources: &'a Resources,
     tag_count: u32,
+    step_limit: usize,
     /// The first fresh tag, and the number of collections before it was handed out.
     fresh_tag: Option<(u32, u64)>,
     /// The most steps that any attempt has taken.
@@ -27,9 +28,9 @@ pub(crate) struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
-    /// A call that needs `tag_count` cache tags of its own.
-    pub fn new(resources: &'a Resources, tag_count: u32) -> Self {
-        Self { resources, tag_count, fresh_tag: None, steps: 0 }
+    /// A call that needs `tag_count` cache tags of its own, and fails if an attempt passes `step_limit`.
+    pub fn new(resources: &'a Resources, tag_count: u32, step_limit: usize) -> Self {
+        Self { resources, tag_count, step_limit, fresh_tag: None, steps: 0 }
     }
 
     /// Runs `recursion` to its end, to an error, or until the tables run short.
@@ -63,6 +64,7 @@ impl<'a> Call<'a> {
                 Err(Abort::Shortage(shortage)) => return Err(shortage),
                 Err(Abort::Cancelled) => Err(Error::Cancelled),
                 Err(Abort::TimeLimit) => Err(Error::TimeLimit),
+                Err(Abort::StepLimit) => Err(Error::StepLimit),
                 Err(Abort::NotFinite | Abort::Failed) => {
                     Err(job.failure.into_inner().unwrap_or(Error::NotFinite))
                 }
@@ -94,6 +96,9 @@ impl<'a> Call<'a> {
             fork_depth = (expected_steps.ilog2() - 6).min(9 + threads.ilog2());
         } else if threads > 1 && limit.0 > large {
             limit = (large, Abort::MoveToPool);
+        }
+        if self.step_limit <= limit.0 {
+            limit = (self.step_limit, Abort::StepLimit);
         }
         Job {
             nodes: &tables.nodes,

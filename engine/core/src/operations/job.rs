@@ -20,6 +20,7 @@ pub(crate) enum Abort {
     MoveToPool,
     Cancelled,
     TimeLimit,
+    StepLimit,
     NotFinite,
     /// The operation failed with the error in [`Job::failure`].
     Failed,

@@ -45,7 +45,7 @@ impl Budget {
     }
 
     pub fn exhausted(&self) -> Error {
-        Error::MemoryLimit { cap: self.cap() }
+        Error::MemoryLimit { cap: self.cap(), need: None }
     }
 }
 

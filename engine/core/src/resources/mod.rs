@@ -107,6 +107,18 @@ impl Resources {
         self.budget.exhausted()
     }
 
+    /// Runs `work` on the worker threads, so that rayon's parallel iterators inside it use them. It must not
+    /// call a manager. With one thread the work belongs on the caller's, so check [`threads`](Self::threads) first.
+    ///
+    /// ```
+    /// let resources = spinney::Resources::new().with_threads(3);
+    /// assert_eq!(resources.install(rayon::current_num_threads)?, 3);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> Result<R> {
+        self.pool.run(work)
+    }
+
     /// Fails if the work was cancelled or its time is up. Long loops around the engine call this.
     #[inline]
     pub fn check(&self) -> Result<()> {

@@ -73,6 +73,11 @@ impl Saved {
         self.container.has(tag)
     }
 
+    /// Fails if the file needs a section that is not among the `known` ones, as a later release's file may.
+    pub fn check_sections(&self, known: &[Tag]) -> Result<()> {
+        self.container.check_known(&[&[HEAD], known].concat())
+    }
+
     /// Parses the section with this tag by calling `read`, which must take all of its bytes. The functions
     /// of [`encoding`](super::encoding) take numbers off the front.
     pub fn read_section<T>(&self, tag: Tag, read: impl FnOnce(&mut &[u8]) -> Decoded<T>) -> Result<T> {

@@ -1,6 +1,6 @@
 //! From the sections of a file to a diagram. Nothing in the file is trusted.
 
-use super::container::{HEAD, LEAVES, NODES, Tag};
+use super::container::{LEAVES, NODES, Tag};
 use super::encoding::{Decoded, take_u32, take_value};
 use super::file::Saved;
 use super::leaf_type::LeafType;
@@ -46,7 +46,7 @@ impl Saved {
         variables: u32,
         largest: Magnitude,
     ) -> Result<Diagram<V>> {
-        self.container.check_known(&[&[HEAD, LEAVES, NODES], sections].concat())?;
+        self.check_sections(&[&[LEAVES, NODES], sections].concat())?;
         let (found, wanted) = ((self.leaf_type, self.precision), (LeafType::of::<V>(), manager.precision()));
         if found != wanted {
             let [found, wanted] = [found, wanted].map(|(leaf_type, bits)| match bits {

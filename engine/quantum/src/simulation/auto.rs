@@ -6,11 +6,11 @@
 use spinney_core::{Error, Result};
 
 use super::matrices::Shape;
-use super::numbers::Leaf;
 use super::schedule::{Dependencies, Order};
 use super::stepper::Stepper;
 use super::{Context, Ending, layout};
 use crate::Gate;
+use crate::numbers::Leaf;
 
 /// The second order runs only while it looks this many times cheaper, which caps the work it wastes.
 const HANDICAP: f64 = 4.0;

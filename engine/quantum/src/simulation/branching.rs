@@ -10,12 +10,12 @@ use rand_chacha::ChaCha8Rng;
 use rug::Integer;
 use spinney_core::{ErrorBound, Magnitude, Result};
 
-use super::numbers::Leaf;
 use super::schedule::{Dependencies, Order};
 use super::script::{Script, Step};
 use super::search::Overrun;
 use super::stepper::Stepper;
 use super::{Context, layout, textbook};
+use crate::numbers::Leaf;
 use crate::state::{Counts, split};
 use crate::{Gate, Samples, Strategy};
 

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 use spinney_core::{Magnitude, Resources, Result};
 
 use super::matrices::{Matrix, Shape};
-use super::numbers::{Leaf, Wide};
 use super::register::{Operation, Register};
+use crate::numbers::{Leaf, Wide};
 
 /// Bounds the memory of a group.
 const MAX_TERMS: usize = 1 << 12;

@@ -4,7 +4,7 @@ use std::ops::Index;
 
 use spinney_core::{Lease, Magnitude, Resources, Result, Value};
 
-use super::numbers::Wide;
+use crate::numbers::Wide;
 use crate::{Circuit, Evaluator, MatrixId, PreciseMatrix};
 
 /// An evaluator remembers its angles. It is replaced once they may take some megabytes: after this many

@@ -6,7 +6,6 @@ mod footprint;
 mod fusion;
 mod layout;
 mod matrices;
-mod numbers;
 mod register;
 mod schedule;
 mod script;
@@ -16,9 +15,9 @@ mod stepper;
 mod tests;
 mod textbook;
 
+use crate::numbers::Leaf;
 use matrices::Matrices;
 use num_complex::{Complex32, Complex64};
-use numbers::Leaf;
 use register::Register;
 use script::Script;
 use search::{Attempt, Overrun};

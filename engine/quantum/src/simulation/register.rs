@@ -6,7 +6,7 @@
 
 use spinney_core::{Bounded, Diagram, ErrorBound, LocalMatrix, Magnitude, Manager, Norm, Result, Value};
 
-use super::numbers::{Leaf, Wide, narrow_block};
+use crate::numbers::{Leaf, Wide, narrow_block};
 
 /// The largest leaf is measured after this many mixing gates. Each changes it by at most √2.
 const MIXES_PER_MEASURE: u32 = 6;

@@ -5,9 +5,9 @@ use spinney_core::{Magnitude, Result};
 use super::Context;
 use super::fusion::Group;
 use super::matrices::Shape;
-use super::numbers::Leaf;
 use super::register::Register;
 use crate::Gate;
+use crate::numbers::Leaf;
 
 /// A fused table may have one block for this many nodes of the state, within the two limits below.
 const NODES_PER_BLOCK: usize = 16;

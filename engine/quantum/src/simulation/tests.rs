@@ -11,7 +11,7 @@ use rug::{Complex, Float};
 use spinney_core::{Magnitude, Resources, Value};
 
 use crate::library::LIBRARY;
-use crate::{Circuit, Gate, Instruction, Options, State, Strategy, dense};
+use crate::{Circuit, Gate, Instruction, Options, State, Strategy, oracle};
 
 const STRATEGIES: [Strategy; 2] = [Strategy::Auto, Strategy::Textbook];
 
@@ -47,7 +47,7 @@ fn least_true_error(state: &State, (exact, slack): &(Vec<Complex>, Float)) -> Fl
     let squares = state
         .amplitudes()
         .zip(exact)
-        .map(|(entry, exact)| dense::distance(exact, entry.unwrap().1.value()).square());
+        .map(|(entry, exact)| oracle::distance(exact, entry.unwrap().1.value()).square());
     squares.reduce(|sum, square| sum + square).unwrap().sqrt() - slack
 }
 
@@ -58,7 +58,7 @@ fn the_bound_covers_the_true_error_on_random_circuits() {
         let (qubits, length) = (random.random_range(1..=6), random.random_range(0..50));
         let text = random_gates(&mut random, qubits, length);
         let circuit = read(qubits, &text);
-        let exact = dense::run(&circuit, 200, 0);
+        let exact = oracle::run(&circuit, 200, 0);
         for strategy in STRATEGIES {
             let precision = [2, 8, 24, 24, 53, 53, 53, 64, 128][random.random_range(0..9)];
             let options = Options::new().with_strategy(strategy).with_precision(precision);
@@ -96,7 +96,7 @@ fn wide_fused_tables_and_racing_orders_stay_within_the_bound() {
         let circuit = read(10, &text);
         let state = circuit.simulate(&Options::new()).unwrap();
         assert!(state.error().total() < Magnitude::new(1e-12));
-        assert!(least_true_error(&state, &dense::run(&circuit, 80, 0)) <= state.error().total().to_float());
+        assert!(least_true_error(&state, &oracle::run(&circuit, 80, 0)) <= state.error().total().to_float());
     }
 }
 
@@ -127,7 +127,7 @@ fn amplitudes_far_below_a_double_survive() {
             let state = read(qubits, "h q;").simulate(&options.with_strategy(strategy)).unwrap();
             let scaled = state.amplitude(&"1".repeat(qubits)).unwrap().value().clone() << (qubits / 2);
             // All entries are equal, so their relative error is the Euclidean one.
-            assert!(dense::distance(&scaled, &Complex::with_val(2, 1)) <= state.error().total().to_float());
+            assert!(oracle::distance(&scaled, &Complex::with_val(2, 1)) <= state.error().total().to_float());
             assert!(state.error().total() < Magnitude::power_of_two(13 - i64::from(state.precision())));
         }
     }
@@ -219,7 +219,7 @@ fn dense_outcomes(circuit: &Circuit) -> BTreeMap<u64, f64> {
             branches.into_iter().flat_map(|branch| step(branch, instruction)).collect()
         })
     }
-    let matrices: Vec<_> = dense::matrices(circuit, 53)
+    let matrices: Vec<_> = oracle::matrices(circuit, 53)
         .iter()
         .map(|matrix| matrix.entries.each_ref().map(|entry| Complex64::from_complex(entry, 53)))
         .collect();

@@ -3,10 +3,10 @@
 use spinney_core::{LocalMatrix, Magnitude, Norm, Result};
 
 use super::matrices::Shape;
-use super::numbers::{Leaf, narrow_block};
 use super::register::Register;
 use super::{Context, Ending};
 use crate::Gate;
+use crate::numbers::{Leaf, narrow_block};
 
 pub(super) fn run<V: Leaf>(context: &Context<V>, gates: &[Gate]) -> Result<Ending<V>> {
     let mut register = context.register();

@@ -4,7 +4,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{assert_mentions, dense, refusal, with_header};
+use super::{assert_mentions, oracle, refusal, with_header};
 use crate::Circuit;
 
 #[test]
@@ -120,7 +120,7 @@ fn mutated_files_are_refused_with_a_line_or_can_be_evaluated() {
             (0..random.random_range(0..3)).map(|_| *tokens.choose(&mut random).unwrap()).collect();
         mutant.splice(at..at + random.random_range(0..2), new);
         match Circuit::from_qasm(&with_header(&mutant.join(" "))) {
-            Ok(circuit) => accepted += usize::from(!dense::matrices(&circuit, 53).is_empty()),
+            Ok(circuit) => accepted += usize::from(!oracle::matrices(&circuit, 53).is_empty()),
             Err(error) => assert_eq!(error.line(), Some(2), "{error}"),
         }
     }

@@ -5,7 +5,7 @@ use rug::ops::Pow;
 use rug::{Complex, Float};
 use spinney_core::Magnitude;
 
-use super::{assert_mentions, dense, read, refusal};
+use super::{assert_mentions, oracle, read, refusal};
 
 const BITS: u32 = 6000;
 
@@ -22,10 +22,10 @@ fn assert_angle(expression: &str, expected: Float) {
     let expected = Complex::with_val(BITS, (0, expected)).exp();
     let circuit = read(&format!("qreg q[1]; p({expression}) q;"));
     for precision in [53, 1000] {
-        let matrix = dense::matrices(&circuit, precision).remove(0);
+        let matrix = oracle::matrices(&circuit, precision).remove(0);
         assert!(matrix.error <= Magnitude::power_of_two(-40 - i64::from(precision)), "{expression:.80}");
         let own_rounding = real("1e-600");
-        let distance = dense::distance(&expected, &matrix.entries[3]);
+        let distance = oracle::distance(&expected, &matrix.entries[3]);
         assert!(distance <= matrix.error.to_float() + own_rounding, "{expression:.80}");
     }
 }

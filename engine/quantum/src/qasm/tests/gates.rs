@@ -4,7 +4,7 @@ use rug::float::Constant;
 use rug::{Complex, Float};
 use spinney_core::Magnitude;
 
-use super::{dense, read};
+use super::{oracle, read};
 use crate::library::LIBRARY;
 
 const BITS: u32 = 800;
@@ -154,14 +154,14 @@ fn every_gate_is_within_its_error_of_its_definition() {
             assert_eq!(expected.len(), 1 << gate.qubits, "{statement}");
             for precision in [24, 53, 400] {
                 for column in 0..expected.len() {
-                    let (state, error) = dense::run(&circuit, precision, spread(column));
+                    let (state, error) = oracle::run(&circuit, precision, spread(column));
                     for (row, entries) in expected.iter().enumerate() {
-                        let distance = dense::distance(&state[spread(row)], &entries[column]);
+                        let distance = oracle::distance(&state[spread(row)], &entries[column]);
                         assert!(distance <= error, "{statement} at ({row}, {column}), {precision} bits");
                     }
                 }
                 let promised = Magnitude::power_of_two(-40 - i64::from(precision));
-                assert!(dense::matrices(&circuit, precision).iter().all(|matrix| matrix.error <= promised));
+                assert!(oracle::matrices(&circuit, precision).iter().all(|matrix| matrix.error <= promised));
             }
         }
     }
@@ -171,7 +171,7 @@ fn every_gate_is_within_its_error_of_its_definition() {
 fn gates_with_exact_entries_have_no_error_and_no_negative_zero() {
     let circuit =
         read("qreg q[1]; x q; y q; z q; s q; sdg q; sx q; rx(pi) q; ry(-3*pi) q; u3(pi,0,pi) q; rz(0) q;");
-    for matrix in dense::matrices(&circuit, 53) {
+    for matrix in oracle::matrices(&circuit, 53) {
         assert_eq!(matrix.error, Magnitude::ZERO);
         let mut parts = matrix.entries.iter().flat_map(|entry| [entry.real(), entry.imag()]);
         assert!(parts.all(|part| !part.is_zero() || part.is_sign_positive()));
@@ -180,7 +180,7 @@ fn gates_with_exact_entries_have_no_error_and_no_negative_zero() {
 
 #[test]
 fn entries_that_are_all_but_exact_are_snapped() {
-    let matrix = dense::matrices(&read("qreg q[1]; p(4*atan(1)) q;"), 53).remove(0);
+    let matrix = oracle::matrices(&read("qreg q[1]; p(4*atan(1)) q;"), 53).remove(0);
     assert_eq!(matrix.entries[3], -1);
     assert!(matrix.error > Magnitude::ZERO);
 }

@@ -12,7 +12,7 @@ mod version_3;
 
 use spinney_core::source::SourceError;
 
-use crate::{Circuit, dense};
+use crate::{Circuit, oracle};
 
 /// Takes one line, and `body` starts on line 2.
 fn with_header(body: &str) -> String {
@@ -45,6 +45,6 @@ fn assert_mentions(error: &SourceError, words: &str) {
 #[track_caller]
 fn assert_same(actual: &Circuit, expected: &Circuit) {
     assert_eq!((actual.qubits(), actual.instructions()), (expected.qubits(), expected.instructions()));
-    let entries = |circuit| dense::matrices(circuit, 53).into_iter().map(|matrix| matrix.entries);
+    let entries = |circuit| oracle::matrices(circuit, 53).into_iter().map(|matrix| matrix.entries);
     assert!(entries(actual).eq(entries(expected)));
 }

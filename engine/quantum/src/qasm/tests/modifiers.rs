@@ -3,8 +3,8 @@
 use rug::Complex;
 
 use super::read_3;
-use crate::dense;
 use crate::library::LIBRARY;
+use crate::oracle;
 
 type Columns = Vec<Vec<Complex>>;
 
@@ -18,7 +18,7 @@ fn matrix(call: &str, qubits: usize) -> Columns {
     let operands: Vec<_> = (0..qubits).map(|qubit| format!("q[{qubit}]")).collect();
     let width = qubits.max(1);
     let circuit = read_3(&format!("{DEFINITIONS} qubit[{width}] q; {call} {};", operands.join(",")));
-    (0..1 << width).map(|input| dense::run(&circuit, 53, input).0).collect()
+    (0..1 << width).map(|input| oracle::run(&circuit, 53, input).0).collect()
 }
 
 fn build(size: usize, entry: impl Fn(usize, usize) -> Complex) -> Columns {
@@ -52,7 +52,7 @@ fn controlled(base: &Columns, count: usize, value: usize) -> Columns {
 fn assert_close(actual: &Columns, expected: &Columns, context: &str) {
     assert_eq!(actual.len(), expected.len());
     for (actual, expected) in actual.iter().flatten().zip(expected.iter().flatten()) {
-        assert!(dense::distance(actual, expected) < 1e-20, "{context}: {actual:.5} is not {expected:.5}");
+        assert!(oracle::distance(actual, expected) < 1e-20, "{context}: {actual:.5} is not {expected:.5}");
     }
 }
 

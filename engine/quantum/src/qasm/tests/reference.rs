@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rug::{Complex, Float};
 
-use super::{assert_mentions, dense};
+use super::{assert_mentions, oracle};
 use crate::Circuit;
 
 fn circuits() -> PathBuf {
@@ -37,7 +37,7 @@ fn every_file_is_read_or_refused_as_its_first_line_says() {
                 assert_mentions(&error, causes[name]);
             } else {
                 let circuit = Circuit::open(&path).unwrap();
-                assert!(!dense::matrices(&circuit, 53).is_empty(), "{name}");
+                assert!(!oracle::matrices(&circuit, 53).is_empty(), "{name}");
                 let branches = ["condition_on_own_gate", "measure_then_reuse"].contains(&name);
                 assert_eq!(circuit.first_dynamic().is_some(), branches, "{name}");
             }
@@ -57,10 +57,10 @@ fn small_circuits_match_the_reference_amplitudes_to_every_digit() {
             panic!("bad row: {row}");
         };
         if bits.len() <= 10 {
-            let run = || dense::run(&Circuit::open(directory.join(file)).unwrap(), 128, 0);
+            let run = || oracle::run(&Circuit::open(directory.join(file)).unwrap(), 128, 0);
             let (state, error) = &*states.entry(file).or_insert_with(run);
             let expected = Complex::from((number(real), number(imaginary)));
-            let distance = dense::distance(&state[usize::from_str_radix(bits, 2).unwrap()], &expected);
+            let distance = oracle::distance(&state[usize::from_str_radix(bits, 2).unwrap()], &expected);
             assert!(distance <= number(good_to) * 2 + error, "{row}: off by {distance:.3}");
         }
     }

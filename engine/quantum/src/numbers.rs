@@ -8,7 +8,7 @@ use spinney_core::{Magnitude, Value};
 const SNAP_BITS: u32 = 2;
 
 /// A complex type for the leaves of a state.
-pub(super) trait Leaf: Value {
+pub(crate) trait Leaf: Value {
     type Wide: Wide;
 
     /// The value at the leaves' precision, and how far that moved it.
@@ -17,7 +17,7 @@ pub(super) trait Leaf: Value {
 
 /// A complex type for the entries of gates. With u = 2^-`bits`, a product is off by at most √5·u of
 /// its modulus, and a sum by u.
-pub(super) trait Wide: Value {
+pub(crate) trait Wide: Value {
     /// The mantissa bits that go with leaves of `precision` bits.
     fn bits(precision: u32) -> u32;
 
@@ -149,7 +149,7 @@ impl Wide for Complex {
 }
 
 /// Rounds a 2×2 block to the leaves' precision. The Frobenius norm of the change bounds its spectral norm.
-pub(super) fn narrow_block<V: Leaf>(block: [V::Wide; 4], precision: u32) -> ([V; 4], Magnitude) {
+pub(crate) fn narrow_block<V: Leaf>(block: [V::Wide; 4], precision: u32) -> ([V; 4], Magnitude) {
     let mut moved = Magnitude::ZERO;
     let block = block.map(|wide| {
         let (value, distance) = V::narrow(wide, precision);
