@@ -7,6 +7,7 @@
 mod angle;
 mod ball;
 mod circuit;
+mod dense;
 mod enclosure;
 mod evaluator;
 mod gate;

@@ -4,11 +4,13 @@ use num_complex::{Complex32, Complex64};
 use rug::{Assign, Complex, Float};
 use spinney_core::{Magnitude, Value};
 
+use crate::dense::Entry;
+
 /// A part within 2 to this power units of roundoff from 0 or ±1 is taken to be noise around it.
 const SNAP_BITS: u32 = 2;
 
 /// A complex type for the leaves of a state.
-pub(crate) trait Leaf: Value {
+pub(crate) trait Leaf: Entry {
     type Wide: Wide;
 
     /// The value at the leaves' precision, and how far that moved it.
