@@ -4,7 +4,7 @@ use super::arithmetic;
 use super::encoding::{Decoded, Encoded};
 use super::value::Value;
 
-/// Appends a finite value that has no negative zero in it.
+/// Appends a finite value. A negative zero is written as zero.
 pub fn put_value<V: Value>(bytes: &mut Vec<u8>, value: &V) {
     [Some(value.re()), value.im()].into_iter().flatten().for_each(|part| part.encode(bytes));
 }

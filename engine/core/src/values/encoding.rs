@@ -41,7 +41,8 @@ macro_rules! machine_floats {
     ($($float:ty),*) => {$(
         impl Encoded for $float {
             fn encode(&self, bytes: &mut Vec<u8>) {
-                bytes.extend(self.to_le_bytes());
+                // The sum turns a negative zero into a positive one.
+                bytes.extend((self + 0.0).to_le_bytes());
             }
 
             fn decode(bytes: &mut &[u8], _: u32) -> Decoded<Self> {
