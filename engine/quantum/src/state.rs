@@ -1,55 +1,45 @@
 //! The final state of a circuit, and what can be read off it.
 
 mod amplitude;
+mod conversion;
 mod difference;
+mod factor;
 mod files;
 mod graph;
+mod product;
 mod ranking;
 mod sampling;
 #[cfg(test)]
 mod tests;
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Write;
-use std::sync::OnceLock;
+use std::path::Path;
 
 pub use amplitude::Amplitude;
 pub use difference::Difference;
-use difference::Table;
-use graph::Graph;
-use rug::Integer;
-pub(super) use sampling::{Counts, split};
+pub(crate) use factor::{Description, Factor, Part};
+use num_complex::{Complex32, Complex64};
+use product::{AnyProduct, Product};
+use rug::float::OrdFloat;
+use rug::{Float, Integer};
+pub(crate) use sampling::{Counts, split};
 use spinney_core::accuracy::printing_error;
+use spinney_core::saved::{self, LeafType, Saved};
 use spinney_core::source::quoted;
-use spinney_core::{Diagram, Error, ErrorBound, Magnitude, NodeCount, Resources, Result, Value};
+use spinney_core::{Error, ErrorBound, Magnitude, NodeCount, Resources, Result};
 
-/// What turns a diagram into a state: an amplitude is its leaf times 2^`exponent`.
-#[derive(Clone, Debug)]
-pub(super) struct Description {
-    /// The variable of each qubit: a permutation.
-    pub places: Vec<u32>,
-    pub exponent: i64,
-    pub error: ErrorBound,
-    pub delta: Magnitude,
-    pub classical_bits: u32,
-    /// Pairs of a qubit and the bit that it is measured into, in the circuit's order.
-    pub measurements: Vec<(u32, u32)>,
-}
-
-impl Description {
-    /// The qubit of each variable.
-    fn qubits(&self) -> Vec<u32> {
-        let mut qubits = vec![0; self.places.len()];
-        (0..).zip(&self.places).for_each(|(qubit, &variable)| qubits[variable as usize] = qubit);
-        qubits
-    }
-}
+use crate::dense::Array;
+use crate::numbers::Leaf;
+use crate::options::Representation;
 
 /// The state of a circuit before its final measurements, with a proven bound on its error.
 ///
-/// Bit strings have the highest qubit on the left. Everything is read off the diagram, so it works at
-/// any width, under the memory cap, deadline and cancel switch that the simulation had.
+/// Bit strings have the highest qubit on the left. A state is kept in one [`Representation`], or as a
+/// product of smaller states that each have their own. Every method works on those forms directly, under the
+/// memory cap, deadline and cancel switch that the simulation had.
 ///
 /// ```
 /// use spinney::quantum::{Circuit, Options};
@@ -63,74 +53,54 @@ impl Description {
 /// # Ok::<(), spinney::Error>(())
 /// ```
 pub struct State {
-    diagram: Box<dyn AnyDiagram>,
+    product: Box<dyn AnyProduct>,
+    /// Its error holds both for the exact product of the factors and for the amplitudes as they are read.
     description: Description,
-    graph: OnceLock<Graph>,
-    table: OnceLock<Table>,
-}
-
-/// A diagram whose leaf type is forgotten.
-trait AnyDiagram: Send + Sync {
-    fn precision(&self) -> u32;
-    fn resources(&self) -> &Resources;
-    fn size(&self) -> Result<NodeCount>;
-    fn leaf(&self, assignment: &[bool]) -> Result<rug::Complex>;
-    fn graph(&self) -> Result<Graph>;
-    fn table(&self, exponent: i64) -> Result<Table>;
-    fn write(&self, writer: &mut dyn Write, description: &Description) -> Result<()>;
-    fn write_dot(&self, writer: &mut dyn Write, description: &Description) -> Result<()>;
-}
-
-impl<V: Value> AnyDiagram for Diagram<V> {
-    fn precision(&self) -> u32 {
-        self.manager().precision()
-    }
-
-    fn resources(&self) -> &Resources {
-        self.manager().resources()
-    }
-
-    fn size(&self) -> Result<NodeCount> {
-        self.node_count()
-    }
-
-    fn leaf(&self, assignment: &[bool]) -> Result<rug::Complex> {
-        Ok(self.evaluate(assignment)?.to_complex())
-    }
-
-    fn graph(&self) -> Result<Graph> {
-        Graph::new(self)
-    }
-
-    fn table(&self, exponent: i64) -> Result<Table> {
-        Table::new(self, exponent)
-    }
-
-    fn write(&self, writer: &mut dyn Write, description: &Description) -> Result<()> {
-        self.write_with(writer, description.error, &[(files::QUBITS, &description.encode())])
-    }
-
-    fn write_dot(&self, writer: &mut dyn Write, description: &Description) -> Result<()> {
-        files::draw(self, writer, description)
-    }
 }
 
 impl State {
     /// The most shots of one [`sample`](Self::sample). Counts up to this are exact in a double.
     pub const MAX_SHOTS: u64 = 1 << 53;
 
-    pub(super) fn new<V: Value>(diagram: Diagram<V>, description: Description) -> Self {
-        Self { diagram: Box::new(diagram), description, graph: OnceLock::new(), table: OnceLock::new() }
+    /// The tensor product of `factors`, which must have each qubit once and numbers of `precision` bits.
+    pub(crate) fn new<V: Leaf>(
+        mut factors: Vec<Factor<V>>,
+        description: Description,
+        precision: u32,
+        resources: &Resources,
+    ) -> Result<Self> {
+        if factor::inverse(&factor::concatenated(&factors)).is_none() {
+            return Err(Error::InvalidArgument("the factors of a state must have each qubit once".into()));
+        }
+        if factors.is_empty() {
+            factors.push(Factor {
+                part: Part::Dense(Array::unit(0, precision, resources)?),
+                qubits: Vec::new(),
+            });
+        }
+        let product = Product { factors, precision, resources: resources.clone() };
+        Ok(Self::with_rounding(Box::new(product), description))
+    }
+
+    /// Adds the rounding of the amplitudes to the bound. At p bits, each of fewer than 2^18 factors moves a
+    /// product by less than 2^-(p+39) of its modulus, and the final rounding moves it by at most 2^-p.
+    fn with_rounding(product: Box<dyn AnyProduct>, mut description: Description) -> Self {
+        if product.rounds() {
+            let share = Magnitude::new(1.0 + 1e-5).times_power_of_two(-i64::from(product.precision()));
+            // The exact state has length 1.
+            description.error.rounding += share * (Magnitude::ONE + description.error.total());
+        }
+        Self { product, description }
     }
 
     /// The number of qubits.
     pub fn qubits(&self) -> u32 {
-        self.description.places.len() as u32
+        self.product.qubits()
     }
 
     /// The mantissa bits of the amplitudes.
     pub fn precision(&self) -> u32 {
-        self.diagram.precision()
+        self.product.precision()
     }
 
     /// The merging threshold δ of the simulation.
@@ -150,41 +120,70 @@ impl State {
         self.error() + ErrorBound::new(printing_error(self.precision()) * length, Magnitude::ZERO)
     }
 
-    /// The size of the diagram.
+    /// The form that the state is kept in. For a product of smaller states it is the form of the one with the
+    /// most qubits, and a single qubit counts as a weighted diagram.
+    pub fn representation(&self) -> Representation {
+        self.product.representation()
+    }
+
+    /// The same state kept whole in one form, with the error of the conversion added to its bound. It can be
+    /// exponentially larger, and then fails with [`Error::MemoryLimit`].
+    ///
+    /// ```
+    /// use spinney::quantum::{Circuit, Options, Representation};
+    ///
+    /// let state = Circuit::from_qasm("qreg q[5]; U(0.3, 0, 0) q;")?.simulate(&Options::new())?;
+    /// let array = state.to_representation(Representation::Dense)?;
+    /// assert_eq!(array.node_count()?.total(), 32);
+    /// assert!(state.difference(&array)?.euclidean <= array.error().total());
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn to_representation(&self, representation: Representation) -> Result<Self> {
+        let (product, added) = self.product.convert(representation)?;
+        let description = Description { error: self.error() + added, ..self.description.clone() };
+        Ok(Self::with_rounding(product, description))
+    }
+
+    /// The size of the state, summed over its factors. The entries of an array count as leaves.
     pub fn node_count(&self) -> Result<NodeCount> {
-        self.diagram.size()
+        self.product.node_count()
     }
 
     /// The amplitude of a basis state, given as one `0` or `1` for each qubit.
     pub fn amplitude(&self, bits: &str) -> Result<Amplitude> {
-        let Description { places, exponent, .. } = &self.description;
-        if bits.len() != places.len() || !bits.bytes().all(|digit| matches!(digit, b'0' | b'1')) {
+        let qubits = self.qubits();
+        if bits.len() != qubits as usize || !bits.bytes().all(|digit| matches!(digit, b'0' | b'1')) {
             return Err(Error::InvalidArgument(format!(
-                "{} is not a basis state: give one 0 or 1 for each of the {} qubits",
-                quoted(bits),
-                places.len()
+                "{} is not a basis state: give one 0 or 1 for each of the {qubits} qubits",
+                quoted(bits)
             )));
         }
-        let mut assignment = vec![false; places.len()];
-        for (&variable, digit) in places.iter().zip(bits.bytes().rev()) {
-            assignment[variable as usize] = digit == b'1';
-        }
-        Ok(Amplitude::new(self.diagram.leaf(&assignment)? << *exponent as isize))
+        let values: Vec<_> = bits.bytes().rev().map(|digit| digit == b'1').collect();
+        self.product.amplitude(&values).map(Amplitude::new)
     }
 
     /// The state vector: every basis state in rising order with its amplitude, each found when asked for.
     pub fn amplitudes(&self) -> impl Iterator<Item = Result<(String, Amplitude)>> {
+        let qubits = self.qubits();
         std::iter::successors(Some(Integer::new()), |index| Some(Integer::from(index + 1)))
-            .take_while(|index| index.significant_bits() <= self.qubits())
+            .take_while(move |index| index.significant_bits() <= qubits)
             .map(|index| self.entry(&index))
     }
 
     /// The `count` amplitudes of largest modulus, largest first, and among equals the lowest bit string
     /// first. Zeros are left out, so there may be fewer.
     pub fn largest(&self, count: usize) -> Result<Vec<(String, Amplitude)>> {
-        let resources = self.diagram.resources();
-        let ranking = ranking::largest(self.graph()?, &self.description, resources, count, self.precision())?;
-        ranking.iter().map(|index| self.entry(index)).collect()
+        let mut entries =
+            self.product.largest(count)?.iter().map(|index| self.entry(index)).collect::<Result<Vec<_>>>()?;
+        // Rounding may have changed the order of amplitudes that are all but equal.
+        if self.product.rounds() {
+            let square =
+                |amplitude: &Amplitude| Float::with_val(2 * self.precision(), amplitude.value().norm_ref());
+            entries.sort_by_cached_key(|(bits, amplitude)| {
+                (Reverse(OrdFloat::from(square(amplitude))), bits.clone())
+            });
+        }
+        Ok(entries)
     }
 
     /// How often each outcome comes up in `shots` measurements. The same state and `seed` give the same
@@ -194,13 +193,14 @@ impl State {
     /// There are no outcomes if a coarse δ has merged every amplitude into zero.
     pub fn sample(&self, shots: u64, seed: u64) -> Result<BTreeMap<String, u64>> {
         Self::check_shots(shots)?;
-        sampling::sample(self.graph()?, &self.description, self.diagram.resources(), shots, seed)
+        self.product.sample(&self.description, shots, seed)
     }
 
-    /// How far this state is from another of as many qubits, whatever their precisions and variable orders.
+    /// How far this state is from another of as many qubits, whatever their forms, precisions and variable orders.
+    /// It compares the exact products of weights and factors, which [`amplitude`](Self::amplitude) rounds.
     ///
     /// The work runs under this state's limits. It grows with the pairs of nodes that meet, and where the
-    /// orders differ also with the cost of bringing the smaller diagram into the order of the larger.
+    /// orders differ also with the cost of bringing one state's diagrams into the order of the other.
     ///
     /// ```
     /// use spinney::quantum::{Circuit, Options};
@@ -218,11 +218,65 @@ impl State {
             let (own, other) = (self.qubits(), other.qubits());
             return Err(Error::InvalidArgument(format!("cannot compare states of {own} and {other} qubits")));
         }
-        let sides = [(self.table()?, &self.description), (other.table()?, &other.description)];
-        difference::measure(sides, self.diagram.resources())
+        let states = [self, other].map(|state| state.product.operands());
+        difference::measure(states, self.precision().max(other.precision()), self.product.resources())
     }
 
-    pub(super) fn check_shots(shots: u64) -> Result<()> {
+    /// Saves the state bit for bit, with its bound and its measurements. The file is replaced in one step,
+    /// as [`saved::replace`] describes.
+    ///
+    /// A state in any form is also saved as an MTBDD if that is small, for programs that read only those.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        saved::replace(path, |file| self.write(file))
+    }
+
+    /// Writes what [`save`](Self::save) would, through a buffer of its own.
+    pub fn write(&self, mut writer: impl Write) -> Result<()> {
+        self.product.write(&self.description, &mut writer)
+    }
+
+    /// Rebuilds a saved state, under the limits of `resources`. It gives the same amplitudes, bound and
+    /// samples as before it was saved.
+    ///
+    /// ```
+    /// use spinney::quantum::{Circuit, Options, State};
+    /// use spinney::{Resources, saved::Saved};
+    ///
+    /// let state = Circuit::from_qasm("qreg q[2]; U(1, 2, 3) q;")?.simulate(&Options::new())?;
+    /// let (mut bytes, resources) = (Vec::new(), Resources::new());
+    /// state.write(&mut bytes)?;
+    /// let loaded = State::load(&Saved::from_reader("<memory>", &bytes[..], &resources)?, &resources)?;
+    /// assert_eq!((loaded.amplitude("10")?, loaded.error()), (state.amplitude("10")?, state.error()));
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn load(saved: &Saved, resources: &Resources) -> Result<Self> {
+        if !saved.is_state() {
+            return Err(saved.refusal("the file holds a plain diagram, not a quantum state"));
+        }
+        match saved.leaf_type() {
+            LeafType::Complex32 => Self::load_as::<Complex32>(saved, resources),
+            LeafType::Complex64 => Self::load_as::<Complex64>(saved, resources),
+            LeafType::Complex => Self::load_as::<rug::Complex>(saved, resources),
+            real => Err(saved.malformed(format_args!("a state cannot have {real} leaves"))),
+        }
+    }
+
+    fn load_as<V: Leaf>(saved: &Saved, resources: &Resources) -> Result<Self> {
+        let (factors, description) = files::read::<V>(saved, resources)?;
+        let product = Product { factors, precision: saved.precision(), resources: resources.clone() };
+        Ok(Self { product: Box::new(product), description })
+    }
+
+    /// Draws the state for Graphviz, with qubits `q0`, `q1` and so on in the nodes, and numbers to six digits.
+    /// Edges are dashed where a qubit is 0, and left out where the amplitudes are.
+    ///
+    /// An MTBDD has its amplitudes in the leaves. Any other state is drawn as one weighted diagram, in which an
+    /// amplitude is the product of the weights along its path, and a qubit that the path skips is 0.
+    pub fn write_dot(&self, mut writer: impl Write) -> Result<()> {
+        self.product.write_dot(&mut writer)
+    }
+
+    pub(crate) fn check_shots(shots: u64) -> Result<()> {
         if shots > Self::MAX_SHOTS {
             return Err(Error::InvalidArgument(format!("{shots} shots are more than the limit of 2^53")));
         }
@@ -230,30 +284,11 @@ impl State {
     }
 
     fn entry(&self, index: &Integer) -> Result<(String, Amplitude)> {
-        self.diagram.resources().check()?;
-        let bits: String = (0..self.qubits()).rev().map(|qubit| digit(index.get_bit(qubit))).collect();
+        self.product.resources().check()?;
+        let bits: String =
+            (0..self.qubits()).rev().map(|qubit| if index.get_bit(qubit) { '1' } else { '0' }).collect();
         self.amplitude(&bits).map(|amplitude| (bits, amplitude))
     }
-
-    fn graph(&self) -> Result<&Graph> {
-        kept(&self.graph, || self.diagram.graph())
-    }
-
-    fn table(&self) -> Result<&Table> {
-        kept(&self.table, || self.diagram.table(self.description.exponent))
-    }
-}
-
-/// The value in `cell`, made on first use. A failure is not kept.
-fn kept<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|value| cell.get_or_init(|| value)),
-    }
-}
-
-fn digit(bit: bool) -> char {
-    if bit { '1' } else { '0' }
 }
 
 impl fmt::Debug for State {
@@ -261,6 +296,7 @@ impl fmt::Debug for State {
         formatter
             .debug_struct("State")
             .field("qubits", &self.qubits())
+            .field("representation", &self.representation())
             .field("precision", &self.precision())
             .field("error", &self.error())
             .finish_non_exhaustive()

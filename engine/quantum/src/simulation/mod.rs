@@ -23,7 +23,7 @@ use script::Script;
 use search::{Attempt, Overrun};
 use spinney_core::{Error, Lease, Magnitude, Manager, Result, Settings};
 
-use super::state::Description;
+use super::state::{Description, Factor, Part};
 use super::{Circuit, Options, Samples, State, Strategy};
 
 /// What the strategies work with.
@@ -72,15 +72,16 @@ impl<V: Leaf> Context<'_, V> {
     /// The state at the end of `script`. `variables` go by wire.
     fn state(&self, register: Register<V>, script: &Script, variables: &[u32]) -> Result<State> {
         let (diagram, exponent, error) = register.finish()?;
+        let mut qubits = vec![0; script.wires.len()];
+        (0..).zip(&script.wires).for_each(|(qubit, &wire)| qubits[variables[wire as usize] as usize] = qubit);
         let description = Description {
-            places: script.wires.iter().map(|&wire| variables[wire as usize]).collect(),
-            exponent,
             error,
             delta: self.manager.delta().times_power_of_two(exponent),
             classical_bits: self.circuit.classical_bits(),
             measurements: script.measurements.clone(),
         };
-        Ok(State::new(diagram, description))
+        let factor = Factor { part: Part::Mtbdd { diagram, exponent }, qubits };
+        State::new(vec![factor], description, self.manager.precision(), &self.options.resources)
     }
 }
 

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use rug::Float;
 use spinney_core::accuracy::to_decimal;
 
-/// An amplitude of a [`State`](super::State), exactly as computed. It may lie far below a double's range.
+/// An amplitude of a [`State`](crate::State), with all its bits. It may lie far below a double's range.
 ///
 /// ```
 /// use spinney::quantum::{Circuit, Options};
@@ -39,7 +39,7 @@ impl Amplitude {
     }
 
     /// The real and the imaginary part, such as `-0.5` and `8.6736173798840355e-19`, with enough digits
-    /// to read the same bits back. [`State::decimal_error`](super::State::decimal_error) covers them.
+    /// to read the same bits back. [`State::decimal_error`](crate::State::decimal_error) covers them.
     pub fn to_decimal(&self) -> [String; 2] {
         [self.0.real(), self.0.imag()].map(to_decimal)
     }

@@ -1,121 +1,122 @@
-//! A state in a saved file, and in a drawing.
+//! A state in a saved file. `docs/format.md` describes the sections.
+
+mod factors;
 
 use std::io::Write;
-use std::path::Path;
 
-use num_complex::{Complex32, Complex64};
 use spinney_core::saved::encoding::{Decoded, put_magnitude, take_magnitude, take_u32, take_u64};
-use spinney_core::saved::{self, LeafType, Saved, Tag};
-use spinney_core::{Diagram, Error, ErrorBound, Magnitude, Manager, Resources, Result, Settings, Value};
+use spinney_core::saved::{Contents, Saved, Tag, write_sections};
+use spinney_core::{Error, ErrorBound, Magnitude, Manager, Resources, Result, Settings};
 
-use super::{Description, State};
+use super::conversion::Conversion;
+use super::factor::{Description, Factor, Part, concatenated, inverse};
 use crate::limits;
+use crate::numbers::Leaf;
+use crate::options::Representation;
+use factors::MAX_EXPONENT;
 
-/// The section that turns a saved diagram into a state.
-pub(super) const QUBITS: Tag = *b"QUBS";
-/// Bounds a loaded state's exponent, and those of its leaves from above, so that no probability overflows.
-const MAX_EXPONENT: i64 = 1 << 26;
+/// The section that makes a file a state.
+const QUBITS: Tag = *b"QUBS";
+/// The factors, in a file that holds nothing else. A reader that knows only MTBDDs refuses such a file.
+const FACTORS: Tag = *b"FACT";
+/// The factors, in a file that also holds the state as an MTBDD. A reader that knows only those skips this.
+const OPTIONAL_FACTORS: Tag = *b"fact";
+/// A state is also saved as an MTBDD if it has at most this many nodes, and converts in twice as many steps.
+const MTBDD_NODES: usize = 1 << 17;
 
-impl State {
-    /// Saves the state bit for bit, with its bound and its measurements. The file is replaced in one step,
-    /// as [`saved::replace`] describes.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        saved::replace(path, |file| self.write(file))
-    }
-
-    /// Writes what [`save`](Self::save) would, through a buffer of its own.
-    pub fn write(&self, mut writer: impl Write) -> Result<()> {
-        self.diagram.write(&mut writer, &self.description)
-    }
-
-    /// Rebuilds a saved state, under the limits of `resources`. It gives the same amplitudes, bound and
-    /// samples as before it was saved.
-    ///
-    /// ```
-    /// use spinney::quantum::{Circuit, Options, State};
-    /// use spinney::{Resources, saved::Saved};
-    ///
-    /// let state = Circuit::from_qasm("qreg q[2]; U(1, 2, 3) q;")?.simulate(&Options::new())?;
-    /// let (mut bytes, resources) = (Vec::new(), Resources::new());
-    /// state.write(&mut bytes)?;
-    /// let loaded = State::load(&Saved::from_reader("<memory>", &bytes[..], &resources)?, &resources)?;
-    /// assert_eq!((loaded.amplitude("10")?, loaded.error()), (state.amplitude("10")?, state.error()));
-    /// # Ok::<(), spinney::Error>(())
-    /// ```
-    pub fn load(saved: &Saved, resources: &Resources) -> Result<Self> {
-        if !saved.is_state() {
-            return Err(saved.refusal("the file holds a plain diagram, not a quantum state"));
-        }
-        match saved.leaf_type() {
-            LeafType::Complex32 => load::<Complex32>(saved, resources),
-            LeafType::Complex64 => load::<Complex64>(saved, resources),
-            LeafType::Complex => load::<rug::Complex>(saved, resources),
-            real => Err(saved.malformed(format_args!("a state cannot have {real} leaves"))),
-        }
-    }
-
-    /// Draws the diagram for Graphviz, with qubits `q0`, `q1` and so on in the nodes, and amplitudes to six
-    /// digits in the leaves. Edges are dashed where a qubit is 0, and left out where the amplitude is.
-    pub fn write_dot(&self, mut writer: impl Write) -> Result<()> {
-        self.diagram.write_dot(&mut writer, &self.description)
-    }
-}
-
-fn load<V: Value>(saved: &Saved, resources: &Resources) -> Result<State> {
-    let description = saved.read_section(QUBITS, |bytes| Description::decode(bytes, saved.error()))?;
-    let settings = Settings::new().with_precision(saved.precision()).with_resources(resources.clone());
-    let (qubits, largest) = (description.places.len() as u32, Magnitude::power_of_two(MAX_EXPONENT));
-    Ok(State::new(saved.rebuild(&Manager::<V>::new(settings)?, &[QUBITS], qubits, largest)?, description))
-}
-
-pub(super) fn draw<V: Value>(
-    diagram: &Diagram<V>,
+pub(super) fn write<V: Leaf>(
+    factors: &[Factor<V>],
+    description: &Description,
+    (precision, resources): (u32, &Resources),
     writer: &mut dyn Write,
-    state: &Description,
 ) -> Result<()> {
-    let (qubits, snapshot) = (state.qubits(), diagram.snapshot()?);
-    let drawing = snapshot
-        .dot()
-        .with_variable_names(|variable| format!("q{}", qubits[variable as usize]))
-        .with_leaf_labels(|leaf| (leaf.to_complex() << state.exponent as isize).to_label());
-    drawing.without_zero().write(writer).map_err(Error::output)
+    let order = concatenated(factors);
+    if let [Factor { part: Part::Mtbdd { diagram, exponent }, .. }] = factors {
+        return diagram.write_with(
+            writer,
+            description.error,
+            &[(QUBITS, &encode(description, &order, *exponent))],
+        );
+    }
+    let contents: Contents = &|put| factors::encode(factors, description.error, resources, put);
+    if let Some((Part::Mtbdd { diagram, exponent }, added)) = small_mtbdd(factors, precision, resources)? {
+        let (mut bytes, memory) = (Vec::new(), resources.lease());
+        contents(&mut |piece| memory.grow(2 * piece.len()).map(|()| bytes.extend(piece)))?;
+        let sections = [(QUBITS, &encode(description, &order, exponent)[..]), (OPTIONAL_FACTORS, &bytes)];
+        return diagram.write_with(writer, description.error + added, &sections);
+    }
+    let qubits: Contents = &|put| put(&encode(description, &order, 0));
+    write_sections::<V>(writer, precision, description.error, &[(QUBITS, qubits), (FACTORS, contents)])
 }
 
-impl Description {
-    /// All but the bound, which every saved file has.
-    pub(super) fn encode(&self) -> Vec<u8> {
-        let counts = [self.places.len() as u32, self.classical_bits, self.measurements.len() as u32];
-        let measurements = self.measurements.iter().flat_map(|&(qubit, bit)| [qubit, bit]);
-        let words = counts.into_iter().chain(self.places.iter().copied()).chain(measurements);
-        let mut bytes = self.exponent.to_le_bytes().to_vec();
-        put_magnitude(&mut bytes, self.delta);
-        bytes.extend(words.flat_map(u32::to_le_bytes));
-        bytes
+/// The product as an MTBDD and the error that this adds, if the conversion is cheap.
+fn small_mtbdd<V: Leaf>(
+    factors: &[Factor<V>],
+    precision: u32,
+    resources: &Resources,
+) -> Result<Option<(Part<V>, ErrorBound)>> {
+    if factors.iter().map(|factor| Ok(factor.node_count()?.total())).sum::<Result<usize>>()? > MTBDD_NODES {
+        return Ok(None);
     }
+    // On one thread, the same state always gives the same file.
+    let (resources, step_limit) = (&resources.clone().with_threads(1), Some(2 * MTBDD_NODES as u64));
+    match (Conversion { factors, precision, resources, step_limit }).to(Representation::Mtbdd) {
+        Ok((factor, error)) => Ok(Some((factor.part, error))),
+        Err(error @ (Error::Cancelled | Error::TimeLimit)) => Err(error),
+        Err(_) => Ok(None),
+    }
+}
 
-    fn decode(bytes: &mut &[u8], error: ErrorBound) -> Decoded<Self> {
-        let (exponent, delta) = (take_u64(bytes)? as i64, take_magnitude(bytes)?);
-        if !(-MAX_EXPONENT..=MAX_EXPONENT).contains(&exponent) || !delta.is_finite() {
-            return Err("the exponent or delta is out of range");
-        }
-        let (qubits, classical_bits, count) = (take_u32(bytes)?, take_u32(bytes)?, take_u32(bytes)?);
-        if qubits > limits::QUBITS
-            || classical_bits > limits::CLASSICAL_BITS
-            || u64::from(count) > limits::INSTRUCTIONS
-        {
-            return Err("there are more qubits, bits or measurements than a circuit may have");
-        }
-        let places = (0..qubits).map(|_| take_u32(bytes)).collect::<Decoded<Vec<_>>>()?;
-        let mut sorted = places.clone();
-        sorted.sort_unstable();
-        if !sorted.into_iter().eq(0..qubits) {
-            return Err("the order of the qubits is no permutation");
-        }
-        let measurement = |_| match (take_u32(bytes)?, take_u32(bytes)?) {
-            (qubit, bit) if qubit < qubits && bit < classical_bits => Ok((qubit, bit)),
-            _ => Err("a measurement names a qubit or bit that is not there"),
-        };
-        let measurements = (0..count).map(measurement).collect::<Decoded<_>>()?;
-        Ok(Self { places, exponent, error, delta, classical_bits, measurements })
+/// The factors of a saved state. The error in its description already covers the rounding of amplitudes.
+pub(super) fn read<V: Leaf>(saved: &Saved, resources: &Resources) -> Result<(Vec<Factor<V>>, Description)> {
+    let (description, qubits, exponent) = saved.read_section(QUBITS, |bytes| decode(bytes, saved.error()))?;
+    let settings = Settings::new().with_precision(saved.precision()).with_resources(resources.clone());
+    let manager = Manager::<V>::new(settings)?;
+    let tag = if saved.has_section(FACTORS) {
+        saved.check_sections(&[QUBITS, FACTORS])?;
+        FACTORS
+    } else if saved.has_section(OPTIONAL_FACTORS) {
+        saved.check_sections(&[QUBITS, *b"LEAF", *b"NODE"])?;
+        OPTIONAL_FACTORS
+    } else {
+        let diagram =
+            saved.rebuild(&manager, &[QUBITS], qubits.len() as u32, Magnitude::power_of_two(MAX_EXPONENT))?;
+        return Ok((vec![Factor { part: Part::Mtbdd { diagram, exponent }, qubits }], description));
+    };
+    let (factors, error) = saved
+        .read_section(tag, |bytes| Ok(factors::decode(std::mem::take(bytes), &qubits, &manager, saved)))??;
+    Ok((factors, Description { error, ..description }))
+}
+
+/// The section `QUBS`. `order` gives the qubit of each variable.
+fn encode(description: &Description, order: &[u32], exponent: i64) -> Vec<u8> {
+    let counts = [order.len() as u32, description.classical_bits, description.measurements.len() as u32];
+    let measurements = description.measurements.iter().flat_map(|&(qubit, bit)| [qubit, bit]);
+    let words = counts.into_iter().chain(inverse(order).into_iter().flatten()).chain(measurements);
+    let mut bytes = exponent.to_le_bytes().to_vec();
+    put_magnitude(&mut bytes, description.delta);
+    bytes.extend(words.flat_map(u32::to_le_bytes));
+    bytes
+}
+
+fn decode(bytes: &mut &[u8], error: ErrorBound) -> Decoded<(Description, Vec<u32>, i64)> {
+    let (exponent, delta) = (take_u64(bytes)? as i64, take_magnitude(bytes)?);
+    if !(-MAX_EXPONENT..=MAX_EXPONENT).contains(&exponent) || !delta.is_finite() {
+        return Err("the exponent or delta is out of range");
     }
+    let (qubits, classical_bits, count) = (take_u32(bytes)?, take_u32(bytes)?, take_u32(bytes)?);
+    if qubits > limits::QUBITS
+        || classical_bits > limits::CLASSICAL_BITS
+        || u64::from(count) > limits::INSTRUCTIONS
+    {
+        return Err("there are more qubits, bits or measurements than a circuit may have");
+    }
+    let places = (0..qubits).map(|_| take_u32(bytes)).collect::<Decoded<Vec<_>>>()?;
+    let order = inverse(&places).ok_or("the order of the qubits is no permutation")?;
+    let measurement = |_| match (take_u32(bytes)?, take_u32(bytes)?) {
+        (qubit, bit) if qubit < qubits && bit < classical_bits => Ok((qubit, bit)),
+        _ => Err("a measurement names a qubit or bit that is not there"),
+    };
+    let measurements = (0..count).map(measurement).collect::<Decoded<_>>()?;
+    Ok((Description { error, delta, classical_bits, measurements }, order, exponent))
 }

@@ -1,125 +1,138 @@
-//! Shots. They go down the diagram together, and a binomial draw splits them at each variable.
+//! Shots. They go through the variables of one factor after another, and a binomial draw splits them at each.
+
+mod odds;
 
 use std::collections::BTreeMap;
 
+use odds::Odds;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Binomial;
 use smallvec::{SmallVec, smallvec};
-use spinney_core::{Lease, Link, Magnitude, Resources, Result};
+use spinney_core::{Lease, Magnitude, Resources, Result};
 
-use super::graph::Graph;
-use super::{Description, digit};
+use super::factor::{Description, Factor};
+use crate::numbers::Leaf;
 
 /// The memory of an entry of the counts, besides the characters of its key.
 const ENTRY_BYTES: usize = 96;
 
-/// Shots that agree on all measured variables so far, counted by where in the diagram they are.
-type Group = SmallVec<[(Link, u64); 2]>;
+/// Shots that agree on all measured qubits so far, counted by their place in the current factor.
+type Group = SmallVec<[(u64, u64); 2]>;
 
-struct Sampler<'a> {
-    graph: &'a Graph,
-    /// The mean weight under each node. Unlike a sum, it is the same across skipped levels.
-    means: Vec<Magnitude>,
-    random: ChaCha8Rng,
+/// One variable of one factor.
+struct Level<'a> {
+    odds: &'a Odds<'a>,
+    variable: u32,
+    qubit: usize,
+    is_measured: bool,
 }
 
-pub(super) fn sample(
-    graph: &Graph,
+pub(super) fn sample<V: Leaf>(
+    factors: &[Factor<V>],
     description: &Description,
+    (shots, seed): (u64, u64),
+    precision: u32,
     resources: &Resources,
-    shots: u64,
-    seed: u64,
 ) -> Result<BTreeMap<String, u64>> {
-    let readout = readout(description);
-    let mut is_measured = vec![false; description.places.len()];
-    readout.iter().flatten().for_each(|&variable| is_measured[variable as usize] = true);
-    let depth = is_measured.iter().rposition(|&measured| measured).map_or(0, |last| last + 1);
-
-    let mut sampler = Sampler::new(graph, seed);
-    let mut counts = Counts::new(resources);
-    // Groups wait with the variable at which they read a 1. Up to there they share the present `values`.
-    let mut pending: Vec<(Option<usize>, Group)> = Vec::new();
-    if shots > 0 && !sampler.mean(graph.root).is_zero() {
-        pending.push((None, smallvec![(graph.root, shots)]));
+    let odds = |factor| {
+        Odds::new(Factor::probabilities(factor, 2 * precision)?, factor.qubits.len() as u32, resources)
+    };
+    let odds = factors.iter().map(odds).collect::<Result<Vec<_>>>()?;
+    if shots == 0 || odds.iter().any(|odds| odds.mass(odds.root()).is_zero()) {
+        return Ok(BTreeMap::new());
     }
-    let mut values = vec![false; depth];
+    let qubits = factors.iter().map(|factor| factor.qubits.len()).sum();
+    let (readout, mut is_measured) = (readout(description, qubits), vec![false; qubits]);
+    readout.iter().flatten().for_each(|&qubit| is_measured[qubit] = true);
+
+    // The variables of a factor after its last measured one do not affect the outcome.
+    let mut levels = Vec::new();
+    for (factor, odds) in factors.iter().zip(&odds) {
+        let last = factor.qubits.iter().rposition(|&qubit| is_measured[qubit as usize]);
+        for (variable, &qubit) in (0..).zip(&factor.qubits[..last.map_or(0, |last| last + 1)]) {
+            levels.push(Level {
+                odds,
+                variable,
+                qubit: qubit as usize,
+                is_measured: is_measured[qubit as usize],
+            });
+        }
+    }
+    run(&levels, &readout, vec![false; qubits], (shots, seed), resources)
+}
+
+/// The qubit that each bit of an outcome comes from. A bit that is never written reads 0.
+fn readout(description: &Description, qubits: usize) -> Vec<Option<usize>> {
+    if description.measurements.is_empty() {
+        return (0..qubits).map(Some).collect();
+    }
+    let mut readout = vec![None; description.classical_bits as usize];
+    for &(qubit, bit) in &description.measurements {
+        readout[bit as usize] = Some(qubit as usize);
+    }
+    readout
+}
+
+/// A depth-first search over the outcomes that come up. `values` holds those of the current path, by qubit.
+fn run(
+    levels: &[Level],
+    readout: &[Option<usize>],
+    mut values: Vec<bool>,
+    (shots, seed): (u64, u64),
+    resources: &Resources,
+) -> Result<BTreeMap<String, u64>> {
+    let (mut random, mut counts) = (ChaCha8Rng::seed_from_u64(seed), Counts::new(resources));
+    let total = |group: &Group| group.iter().map(|(_, shots)| shots).sum();
+    // The groups still to follow, each with the level at which it left the current path by reading a 1.
+    let mut pending: Vec<(Option<usize>, Group)> = vec![(None, smallvec![(0, shots)])];
     while let Some((fork, mut group)) = pending.pop() {
         resources.check()?;
-        if let Some(variable) = fork {
-            values[variable] = true;
+        if let Some(depth) = fork {
+            values[levels[depth].qubit] = true;
         }
-        for variable in fork.map_or(0, |fork| fork + 1)..depth {
-            // In a wide state most steps are those of a shot on its own, which needs no bookkeeping.
-            if let [(link, 1)] = &mut group[..] {
-                (values[variable], *link) = sampler.step(*link, variable as u32);
+        for (depth, level) in levels.iter().enumerate().skip(fork.map_or(0, |fork| fork + 1)) {
+            if level.variable == 0 {
+                group = smallvec![(level.odds.root(), total(&group))];
+            }
+            // In a wide state most steps are those of a single shot, which needs no bookkeeping.
+            if let [(place, 1)] = &mut group[..] {
+                (values[level.qubit], *place) = level.step(*place, &mut random);
                 continue;
             }
-            // Shots that differ only in unmeasured variables stay in one group, which can span the diagram.
-            if group.spilled() {
-                resources.check()?;
-            }
-            let [low, high] = sampler.advance(&group, variable as u32, is_measured[variable]);
-            values[variable] = low.is_empty();
+            // Shots that differ only in unmeasured qubits stay in one group, which can span the factor.
+            let reserve = || resources.check().and_then(|()| resources.reserve(4 * size_of_val(&group[..])));
+            let _memory = group.spilled().then(reserve).transpose()?;
+            let [low, high] = level.advance(&group, &mut random);
+            values[level.qubit] = low.is_empty();
             if !low.is_empty() && !high.is_empty() {
-                pending.push((Some(variable), high));
+                pending.push((Some(depth), high));
                 group = low;
             } else {
                 group = if low.is_empty() { high } else { low };
             }
         }
-        let read = |place: &Option<u32>| digit(place.is_some_and(|variable| values[variable as usize]));
-        counts.add(readout.iter().rev().map(read).collect(), group.iter().map(|(_, shots)| shots).sum())?;
+        let read = |qubit: &Option<usize>| if qubit.is_some_and(|qubit| values[qubit]) { '1' } else { '0' };
+        counts.add(readout.iter().rev().map(read).collect(), total(&group))?;
     }
     Ok(counts.into_map())
 }
 
-/// The variable that each bit of an outcome comes from. A bit that is never written reads 0.
-fn readout(description: &Description) -> Vec<Option<u32>> {
-    if description.measurements.is_empty() {
-        return description.places.iter().copied().map(Some).collect();
-    }
-    let mut readout = vec![None; description.classical_bits as usize];
-    for &(qubit, bit) in &description.measurements {
-        readout[bit as usize] = Some(description.places[qubit as usize]);
-    }
-    readout
-}
-
-impl<'a> Sampler<'a> {
-    fn new(graph: &'a Graph, seed: u64) -> Self {
-        let means = Vec::with_capacity(graph.nodes.len());
-        let mut sampler = Self { graph, means, random: ChaCha8Rng::seed_from_u64(seed) };
-        for node in &graph.nodes {
-            sampler.means.push((sampler.mean(node.low) + sampler.mean(node.high)).times_power_of_two(-1));
-        }
-        sampler
-    }
-
-    fn mean(&self, link: Link) -> Magnitude {
-        match link {
-            Link::Node(node) => self.means[node as usize],
-            Link::Leaf(leaf) => Magnitude::of_float(&self.graph.weights[leaf as usize]),
-        }
-    }
-
-    /// Moves a group past `variable`, into those that read 0 and those that read 1. A variable that is not
-    /// measured reads 0, and so does not multiply the groups.
-    fn advance(&mut self, group: &Group, variable: u32, is_measured: bool) -> [Group; 2] {
+impl Level<'_> {
+    /// Splits a group into the shots that read 0 here and those that read 1. A qubit that is not measured
+    /// counts as reading 0, so that it does not multiply the groups.
+    fn advance(&self, group: &Group, random: &mut ChaCha8Rng) -> [Group; 2] {
         let mut halves = [Group::new(), Group::new()];
-        for &(link, shots) in group {
-            let children = self.graph.children(link, variable).unwrap_or([link; 2]);
-            for (side, shots) in self.split(shots, children).into_iter().enumerate() {
+        for &(place, shots) in group {
+            let (children, odds) = self.odds.halves(place, self.variable);
+            for (side, shots) in split(random, shots, odds).into_iter().enumerate() {
                 if shots > 0 {
-                    halves[if is_measured { side } else { 0 }].push((children[side], shots));
+                    halves[if self.is_measured { side } else { 0 }].push((children[side], shots));
                 }
             }
         }
         halves.map(|mut half| {
-            half.sort_unstable_by_key(|&(link, _)| match link {
-                Link::Node(node) => (0, node),
-                Link::Leaf(leaf) => (1, leaf),
-            });
+            half.sort_unstable_by_key(|&(place, _)| place);
             half.dedup_by(|later, kept| {
                 kept.1 += if later.0 == kept.0 { later.1 } else { 0 };
                 later.0 == kept.0
@@ -128,22 +141,20 @@ impl<'a> Sampler<'a> {
         })
     }
 
-    /// The value that one shot reads at `variable`, and where that leads.
-    fn step(&mut self, link: Link, variable: u32) -> (bool, Link) {
-        let Some(children) = self.graph.children(link, variable) else { return (self.random.random(), link) };
-        let [_, high] = self.split(1, children);
+    /// The value that one shot reads here, and the place that it goes to.
+    fn step(&self, place: u64, random: &mut ChaCha8Rng) -> (bool, u64) {
+        if self.odds.is_skipped(place, self.variable) {
+            return (random.random(), place);
+        }
+        let (children, odds) = self.odds.halves(place, self.variable);
+        let [_, high] = split(random, 1, odds);
         (high == 1, children[high as usize])
-    }
-
-    fn split(&mut self, shots: u64, children: [Link; 2]) -> [u64; 2] {
-        let weights = children.map(|child| self.mean(child));
-        split(&mut self.random, shots, weights)
     }
 }
 
 /// Shares shots out between two outcomes, whose weights are not both zero.
 pub(crate) fn split(random: &mut ChaCha8Rng, shots: u64, [low, high]: [Magnitude; 2]) -> [u64; 2] {
-    // A double holds the smaller chance to all its digits, and the larger one perhaps not.
+    // The draw uses the smaller chance, because a chance near 1 would lose its digits in a double.
     let chance = (low.min(high) / (low + high)).to_f64();
     let rarer = if shots == 1 {
         random.random_bool(chance).into()
