@@ -22,8 +22,8 @@ impl Seen {
     }
 }
 
-/// Calls `visit` once with each id that `root` reaches, and with its top node, which `top` finds. Children come before their
-/// parents, and low children before high ones.
+/// Calls `visit` once with each id that `root` reaches, and with its top node, which `top` finds. Children
+/// come before their parents, and low children before high ones.
 pub(crate) fn post_order(
     top: impl Fn(Id) -> Node,
     resources: &Resources,

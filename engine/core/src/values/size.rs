@@ -68,7 +68,8 @@ impl Size for Upper {
         if self.0 == 0.0 || other.0 == 0.0 {
             return Self(self.0 + other.0);
         }
-        Self((self.0 * self.0 + other.0 * other.0).sqrt() * Self::MARGIN)
+        // The sum takes over where a square overflows.
+        Self((self.0 * self.0 + other.0 * other.0).sqrt().min(self.0 + other.0) * Self::MARGIN)
     }
 }
 

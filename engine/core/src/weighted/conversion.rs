@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::snapshot::{Snapshot, node_bytes};
-use super::vector::{Bounded, Vector};
+use super::vector::{Bounded, Vector, check_floating};
 use crate::accuracy::Magnitude;
 use crate::diagram::{self, Diagram, Link, Manager, check_count};
 use crate::error::{Error, Result};
@@ -36,6 +36,7 @@ impl<V: Value> Manager<V> {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn import_weighted<W: Value>(&self, factors: &[(&Snapshot<W>, &[u32])]) -> Result<Bounded<V>> {
+        check_floating::<V>()?;
         let mut names: Vec<u32> = factors.iter().flat_map(|(_, names)| names.iter().copied()).collect();
         names.sort_unstable();
         if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
@@ -56,7 +57,7 @@ impl<V: Value> Manager<V> {
         }
         let longest = factors.iter().map(|(snapshot, _)| snapshot.nodes.len()).max().unwrap_or(0);
         let limbs = arithmetic::small::<V>(1, self.precision()).allocated_bytes();
-        let _memory = self.reserve(longest * (size_of::<Scaled<V>>() + limbs))?;
+        let _memory = self.reserve(longest * (size_of::<(Scaled<V>, Magnitude)>() + limbs))?;
         let factors = factors.iter().map(|&(snapshot, names)| self.factor(snapshot, names));
         let factors = factors.collect::<Result<Vec<_>>>()?;
         self.compute_weighted(0, span, &|worker, context, _| context.product(worker, &factors))
@@ -72,9 +73,8 @@ impl<V: Value> Manager<V> {
             Ok(Part { variable: names[node.variable as usize], children, weights, is_stored })
         };
         let Scaled { edge, exponent } = self.weight(&snapshot.weight, snapshot.exponent)?;
-        // A stored weight has already been brought near 1.
-        let weight = if is_stored { Scaled { edge, exponent } } else { Scaled::new(edge, exponent) };
-        Ok(Factor { count: snapshot.nodes.len(), part: Box::new(part), weight })
+        let (weight, length) = (Scaled::new(edge, exponent), Box::new(|| snapshot.length()));
+        Ok(Factor { count: snapshot.nodes.len(), part: Box::new(part), weight, length })
     }
 
     /// `value` itself, if it has the manager's type and precision.
@@ -87,17 +87,12 @@ impl<V: Value> Manager<V> {
         if let Some(own) = self.as_own(value).filter(|own| arithmetic::is_finite(*own)) {
             return Ok(Scaled { edge: Edge::exact(Id::ONE, own.clone()), exponent });
         }
-        if arithmetic::is_exact::<W>() {
-            return Err(Error::LeafType(
-                "weighted vectors need floating-point numbers, not rationals".into(),
-            ));
-        }
-        let shift = value.magnitude().parts().map_or(0, |(_, shift)| shift);
-        let (nearest, moved): (V, Magnitude) =
-            functions::convert(&(value.to_complex() >> shift), self.precision())?;
-        let mut edge = Edge::exact(Id::ONE, nearest);
-        edge.error.rounding = moved.into();
-        Ok(Scaled { edge, exponent: exponent + i64::from(shift) })
+        check_floating::<W>()?;
+        let Scaled { edge, exponent } = Scaled::new(Edge::exact(Id::ONE, value.to_complex()), exponent);
+        let (nearest, moved): (V, Magnitude) = functions::convert(&edge.weight, self.precision())?;
+        let mut rounded = Edge::exact(Id::ONE, nearest);
+        rounded.error.rounding = (moved + edge.error.rounding).into();
+        Ok(Scaled { edge: rounded, exponent })
     }
 }
 

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::operations::weighted::pivot_of_normal;
 use crate::values::bytes::{put_value, take_value};
 use crate::values::encoding::{Decoded, take_u32, take_u64};
-use crate::values::{Value, arithmetic};
+use crate::values::{Scalar, Value, arithmetic};
 
 impl<V: Value> Vector<V> {
     /// Appends the vector to `bytes`, bit for bit, for [`Snapshot::decode`] to read.
@@ -31,9 +31,14 @@ impl<V: Value> Snapshot<V> {
     /// Takes what [`Vector::encode`] wrote off the front of `bytes`. The weights must have `precision` bits, and
     /// the variables must be below `variables`. The result takes memory in proportion to the bytes.
     pub fn decode(bytes: &mut &[u8], precision: u32, variables: u32) -> Decoded<Self> {
+        if V::Part::PRECISION.is_some_and(|own| own != precision || own == 0) {
+            return Err("the weights cannot have this precision");
+        }
         let (weight, exponent): (V, _) = (take_value(bytes, precision)?, take_u64(bytes)? as i64);
-        let is_near_one = weight.magnitude().parts().is_none_or(|(_, own)| own.abs() <= 1);
-        if !is_near_one || !(-MAX_EXPONENT..=MAX_EXPONENT).contains(&exponent) {
+        let is_near_one = weight.magnitude().parts().is_some_and(|(_, own)| own.abs() <= 1);
+        if !(is_near_one || arithmetic::is_zero(&weight))
+            || !(-MAX_EXPONENT..=MAX_EXPONENT).contains(&exponent)
+        {
             return Err("the weight of the root is out of range");
         }
         let mut nodes: Vec<Node<V>> = Vec::new();

@@ -3,6 +3,7 @@
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::vector::Vector;
+use crate::accuracy::Magnitude;
 use crate::diagram::{self, Link, check_count, map_bytes};
 use crate::error::{Error, Result};
 use crate::resources::Resources;
@@ -111,6 +112,19 @@ impl<V: Value> Snapshot<V> {
         }
         let root = from(&mut list, &mut chains, diagram.root(), 0)?;
         Ok(list.with_root(root))
+    }
+
+    /// The Euclidean length, rounded upwards.
+    pub(super) fn length(&self) -> Magnitude {
+        let mut lengths: Vec<Magnitude> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let [low, high] = [0, 1].map(|side| match node.children[side] {
+                Link::Node(child) => node.weights[side].magnitude() * lengths[child as usize],
+                Link::Leaf(_) => node.weights[side].magnitude(),
+            });
+            lengths.push(low.hypot(high));
+        }
+        (lengths.pop().unwrap_or(Magnitude::ONE) * self.weight.magnitude()).times_power_of_two(self.exponent)
     }
 
     /// A list with no nodes yet and the weight 1, at the precision of `example`.

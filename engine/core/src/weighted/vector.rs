@@ -64,6 +64,14 @@ pub struct Bounded<V> {
 /// A recursion on the weighted nodes of a manager.
 pub(super) type Recursion<'a, V, T> = &'a (dyn Fn(&mut Worker, &Context<V>, &Tables<V>) -> Step<T> + Sync);
 
+/// Normalising a node takes a square root, which rationals do not have.
+pub(super) fn check_floating<V: Value>() -> Result<()> {
+    if arithmetic::is_exact::<V>() {
+        return Err(Error::LeafType("weighted vectors need floating-point numbers, not rationals".into()));
+    }
+    Ok(())
+}
+
 impl<V: Value> Manager<V> {
     pub(super) fn run_weighted<T: Send, R>(
         &self,
@@ -71,11 +79,7 @@ impl<V: Value> Manager<V> {
         recursion: Recursion<V, T>,
         keep: impl Fn(T) -> R,
     ) -> Result<R> {
-        if arithmetic::is_exact::<V>() {
-            return Err(Error::LeafType(
-                "weighted vectors need floating-point numbers, not rationals".into(),
-            ));
-        }
+        check_floating::<V>()?;
         self.run_on_tables(
             tag_count,
             &|worker, tables| recursion(worker, &Context::new(&tables.weighted)?, tables),
@@ -97,7 +101,8 @@ impl<V: Value> Manager<V> {
             if !arithmetic::is_finite(&weight) {
                 return Err(Error::NotFinite);
             }
-            if exponent.abs() > MAX_EXPONENT {
+            // A rug number can lie past the range of a magnitude, and is then not brought near 1.
+            if exponent.abs() > MAX_EXPONENT || !weight.magnitude().is_finite() {
                 return Err(Error::invalid("the length of a weighted vector must stay within 2^±2^26"));
             }
             let key = self.shared_tables().protect(Root::Weighted(id));
@@ -169,7 +174,8 @@ impl<V: Value> Vector<V> {
     /// The entry where each variable has the given value, and those past the end of `assignment` are 0.
     ///
     /// It is a product of weights that may lie far below the range of `V`. So it comes as a rug number with 64
-    /// more bits than they have, and with p-bit weights it is off by less than 2^-(p+40) of its modulus.
+    /// more bits than they have, and with p-bit weights it is off by less than 2^-(p+40) of its modulus,
+    /// unless it underflows even there, below 2^-2^30.
     ///
     /// ```
     /// use spinney::{Manager, Settings};

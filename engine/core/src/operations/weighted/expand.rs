@@ -21,8 +21,10 @@ impl<V: Value> Context<'_, V> {
     ) -> Step<(Id, ErrorBound)> {
         let top = self.top(vector.edge.node).min(end);
         let (mut id, error) = self.expand_node(worker, leaves, vector, end)?;
-        for skipped in (first..top).rev() {
-            id = worker.make_node(skipped, id, Id::ZERO)?;
+        if id != Id::ZERO {
+            for skipped in (first..top).rev() {
+                id = worker.descend(|worker| worker.make_node(skipped, id, Id::ZERO))?;
+            }
         }
         Ok((id, error + vector.error()))
     }

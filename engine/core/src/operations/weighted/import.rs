@@ -3,7 +3,7 @@
 use super::context::Context;
 use super::edge::{Edge, EdgeError, Scaled};
 use super::normal_form::pivot_of_normal;
-use crate::accuracy::Norm;
+use crate::accuracy::{ErrorBound, Magnitude, Norm};
 use crate::error::Result;
 use crate::operations::job::Step;
 use crate::operations::tag::Kind;
@@ -28,12 +28,14 @@ pub(crate) struct Factor<'a, V: Value> {
     pub count: usize,
     pub part: Box<dyn Fn(usize) -> Result<Part<V>> + Sync + 'a>,
     pub weight: Scaled<V>,
+    /// A bound on the length of the exact vector.
+    pub length: Box<dyn Fn() -> Magnitude + Sync + 'a>,
 }
 
 impl<V: Value> Context<'_, V> {
     /// The tensor product of factors that share no variable.
     pub fn product(&self, worker: &mut Worker, factors: &[Factor<V>]) -> Step<Scaled<V>> {
-        let mut product = Scaled::new(self.unit(Id::ONE), 0);
+        let (mut product, mut error) = (Scaled::new(self.unit(Id::ONE), 0), ErrorBound::ZERO);
         for factor in factors.iter().rev() {
             // The factors so far take the place of this one's terminal.
             let terminal = Scaled::new(self.unit(product.edge.node), 0);
@@ -45,7 +47,14 @@ impl<V: Value> Context<'_, V> {
                 built.push(worker.descend(|worker| self.build(worker, part, children))?);
             }
             product = built.pop().unwrap_or(terminal).times_scaled(&factor.weight).times_scaled(&product);
+            // The error of the factors so far grows by the length of the exact factor, whatever was built for it.
+            if error != ErrorBound::ZERO {
+                error = error * (factor.length)();
+            }
+            error += product.error();
+            product.edge.error = EdgeError::default();
         }
+        product.edge.error = EdgeError::from_bound(error * Magnitude::power_of_two(-product.exponent));
         Ok(product)
     }
 
