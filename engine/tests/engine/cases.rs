@@ -125,6 +125,17 @@ impl<V: Value> Case<V> {
         Self { manager, variables, norm, random, exponents, least, is_large, label }
     }
 
+    /// Goes on in a new manager of the same precision, with this δ.
+    pub fn restart(&mut self, delta: Magnitude) {
+        let settings = Settings::new()
+            .with_precision(self.manager.precision())
+            .with_delta(delta)
+            .with_capacity(*[2, 64].choose(&mut self.random).unwrap())
+            .with_resources(self.manager.resources().clone());
+        self.manager = Manager::new(settings).unwrap();
+        self.label += &format!(", then δ {delta}");
+    }
+
     fn part(&mut self, side: Side, precision: u32) -> Float {
         let (low, high) = self.exponents[side as usize];
         let digits = Integer::from(self.random.random::<i128>()) << 64u32 | self.random.random::<u64>();

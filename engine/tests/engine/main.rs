@@ -49,3 +49,4 @@ mod replacing;
 mod saving;
 mod structure;
 mod theory;
+mod weighted;
