@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use pulp::Arch;
-use spinney_core::{Resources, Result};
+use spinney_core::{Magnitude, Resources, Result};
 
 use super::array::{Array, both, entry_bytes};
 use super::chunk::{Chunk, LANES, Lanes};
@@ -19,8 +19,10 @@ const TABLE_ENTRIES: [usize; 2] = [1 << 9, 1 << 18];
 impl<V: Entry> Array<V> {
     /// Applies the steps. One whose target is the number of bits first adds that bit, in state 0.
     ///
-    /// Steps that commute may change places. The bound that their [`Step::error`]s give in the order of the list
-    /// holds all the same, and the result does not depend on the number of threads.
+    /// With η the [`Step::error`] of a step M, and g ≥ max(1, ‖M‖), the result is within
+    /// (∏(g + η) − ∏g)·max(1, ‖x‖) of the exact one, although steps that commute may change places. A step that is
+    /// not unitary keeps its place, so the list may also be bounded as if it were cut before and after that step.
+    /// The result does not depend on the number of threads.
     pub fn apply(&mut self, steps: &[Step<V>]) -> Result<()> {
         let mut schedule = Schedule::new(steps, self.bits, self.block_bits)?;
         let (mut pass, mut program) = (Pass::default(), Program::new(self.precision()));
@@ -38,7 +40,10 @@ impl<V: Entry> Array<V> {
             let is_scattered = !(pass.inside + 1).is_power_of_two();
             let threads = if is_parallel { resources.threads().min(blocks) } else { 1 };
             let entries = pass.table_entries + if is_scattered { threads << self.block_bits } else { 0 };
-            memory.grow((entries * entry_bytes).saturating_sub(memory.bytes()))?;
+            let bytes = entries * entry_bytes;
+            memory
+                .grow(bytes.saturating_sub(memory.bytes()))
+                .map_err(|error| error.with_need(|| self.need(self.room, Magnitude::new(bytes as f64))))?;
             program.compile(steps, &pass);
 
             let sweep = Sweep {
@@ -75,6 +80,7 @@ impl<V: Entry> Sweep<'_, V> {
         if (pieces[0].len() - 1) & !self.inside == 0 {
             return self.gather(pieces, number);
         }
+        self.resources.check()?;
         let halves = pieces.into_iter().map(|piece| piece.split_at_mut(half));
         if half & self.inside != 0 {
             return self.split(halves.flat_map(<[_; 2]>::from).collect(), number);

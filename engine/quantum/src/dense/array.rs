@@ -22,7 +22,7 @@ pub(crate) struct Array<V: Entry> {
     pub(super) chunks: Vec<Chunk<V::Real>>,
     pub(super) bits: u32,
     /// The bits that `chunks` has the capacity for, and that `memory` pays for.
-    room: u32,
+    pub(super) room: u32,
     memory: Lease,
     precision: u32,
     resources: Resources,
@@ -66,15 +66,23 @@ impl<V: Entry> Array<V> {
 
     /// Makes room for `room` bits, without touching the memory.
     fn reserve(&mut self, room: u32) -> Result<()> {
-        let bytes = Self::bytes(room, self.precision);
-        let need = || format!("a dense state of {room} qubits needs {}", describe(bytes));
-        let memory =
-            self.resources.reserve(bytes.to_f64() as usize).map_err(|error| error.with_need(need))?;
-        if room > MAX_BITS || self.chunks.try_reserve_exact(chunk_count(room) - self.chunks.len()).is_err() {
-            return Err(self.resources.memory_limit().with_need(need));
-        }
-        (self.room, self.memory) = (room, memory);
+        let bytes = Self::bytes(room, self.precision).to_f64() as usize;
+        let memory = self.resources.reserve(bytes).and_then(|memory| {
+            let fits = room <= MAX_BITS
+                && self.chunks.try_reserve_exact(chunk_count(room) - self.chunks.len()).is_ok();
+            if fits { Ok(memory) } else { Err(self.resources.memory_limit()) }
+        });
+        self.memory = memory.map_err(|error| error.with_need(|| self.need(room, Magnitude::ZERO)))?;
+        self.room = room;
         Ok(())
+    }
+
+    /// Says what an array of `bits` bits needs, with `extra` bytes to work in.
+    pub(super) fn need(&self, bits: u32, extra: Magnitude) -> String {
+        format!(
+            "a dense state of {bits} qubits needs {}",
+            describe(Self::bytes(bits, self.precision) + extra)
+        )
     }
 
     /// Adds zeros until there are `bits` bits.

@@ -27,6 +27,8 @@ impl<V: Entry> Array<V> {
             }
             _ => [(link, &one), (link, &zero)],
         };
+        // A rotation must not take a part of the largest entry out of the range.
+        shifted(weight, exponent.saturating_add(2))?;
         let root = (snapshot.root(), &shifted(weight, exponent)?);
         expand(&mut array, variables, root, halves, |_| one.clone())?;
 

@@ -20,7 +20,6 @@ pub(super) enum Action {
     /// x and y become a·x + b·y and c·x + d·y. The actions that follow are special cases of this.
     Mix,
     RealMix,
-    Diagonal,
     Antidiagonal,
     Swap,
 }
@@ -112,7 +111,6 @@ impl<T: Real, F: Lanes<T>> Call<'_, T, F> {
                 Action::Skip | Action::Shuffle | Action::RealShuffle => {}
                 Action::Mix => pairs!(false, |x, y| [(&f[0], x), (&f[1], y)], [(&f[2], x), (&f[3], y)]),
                 Action::RealMix => pairs!(true, |x, y| [(&f[0], x), (&f[1], y)], [(&f[2], x), (&f[3], y)]),
-                Action::Diagonal => pairs!(false, |x, y| [(&f[0], x)], [(&f[3], y)]),
                 Action::Antidiagonal => pairs!(false, |x, y| [(&f[1], y)], [(&f[2], x)]),
                 Action::Swap => {
                     for offset in Subsets::of(free) {

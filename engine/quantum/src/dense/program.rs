@@ -160,7 +160,6 @@ fn cheapest(factors: &[Kind]) -> Action {
         [_, _] => Action::Shuffle,
         [a, b, c, d] if b.zero && c.zero && a.one && d.one => Action::Skip,
         [a, b, c, d] if a.zero && d.zero && b.one && c.one => Action::Swap,
-        [_, b, c, _] if b.zero && c.zero => Action::Diagonal,
         [a, _, _, d] if a.zero && d.zero => Action::Antidiagonal,
         _ if is_real => Action::RealMix,
         _ => Action::Mix,

@@ -17,7 +17,7 @@ pub(super) fn dot_error<V: Entry>(terms: u32, precision: u32) -> Magnitude {
     Magnitude::new(std::f64::consts::SQRT_2) * compound(unit, 2 * terms)
 }
 
-/// More than twice the Euclidean length of what one step can lose to underflow in the largest array.
+/// Bounds the Euclidean length of what one step can lose to underflow in the largest array.
 pub(super) fn underflow<V: Entry>() -> Magnitude {
     Magnitude::power_of_two(V::Real::LEAST_EXPONENT + i64::from(MAX_BITS / 2) + 3)
 }

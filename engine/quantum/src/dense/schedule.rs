@@ -8,7 +8,7 @@ use super::entry::Entry;
 use super::program::Shape;
 use super::step::Step;
 
-/// A step only overtakes steps that are fewer than this many places before it. The bound relies on that.
+/// A step only overtakes steps that are fewer than this many places before it, which limits the search.
 const WINDOW: usize = 2048;
 
 /// What the schedule needs to know of a step. Sets of bits are masks.

@@ -23,7 +23,8 @@ pub(crate) struct Step<V> {
 }
 
 impl<V: Entry> Step<V> {
-    /// The η for which the computed result is within η·max(1, ‖x‖) of M·x, in the Euclidean norm.
+    /// The η for which the computed result is within η·max(1, ‖x‖) of M·x, in the Euclidean norm, if no
+    /// entry overflows.
     pub fn error(&self, precision: u32) -> Magnitude {
         let inexact = self.blocks.iter().filter(|block| !is_exact(block));
         let mut full = inexact.clone().filter(|block| !is_sparse(block)).map(|block| &block[..]).peekable();

@@ -62,6 +62,8 @@ fn a_weighted_vector_can_leave_the_range() {
     };
     assert!(convert(&scaled(1e-11), &[0, 1, 2, 3]) > Magnitude::new(1e-48));
     assert!(matches!(Array::from_weighted(&scaled(1e11), &[0, 1, 2, 3], 4), Err(Error::NotFinite)));
+    // The length 3e38 is in the range, but too near its end.
+    assert!(matches!(Array::from_weighted(&scaled(4.16e9), &[0, 1, 2, 3], 4), Err(Error::NotFinite)));
     assert!(matches!(Array::from_weighted(&scaled(1.0), &[0, 1, 3], 4), Err(Error::InvalidArgument(_))));
 }
 

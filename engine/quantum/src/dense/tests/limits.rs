@@ -39,6 +39,17 @@ fn an_array_pays_for_its_room_and_never_moves() {
 }
 
 #[test]
+fn the_buffers_of_a_pass_count_against_the_cap() {
+    let resources = one_thread().with_memory(1100 << 10);
+    let mut array = Array::<Complex64>::zeros(16, 53, &resources).unwrap();
+    let block = Random::new(8, 53).block(FULL, 1.0);
+    array.apply(&[plain(13, block)]).unwrap();
+    let error = array.apply(&[plain(15, block)]).unwrap_err();
+    assert!(error.to_string().contains("16 qubits needs 1.3 MiB"), "{error}");
+    assert_eq!(resources.memory_used(), 1 << 20);
+}
+
+#[test]
 fn cancellation_stops_every_operation() {
     let resources = one_thread();
     let mut array = Random::new(9, 53).array::<Complex64>(6, &resources);

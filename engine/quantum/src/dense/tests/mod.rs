@@ -10,7 +10,7 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rug::Complex;
-use spinney_core::{Magnitude, Resources, Value};
+use spinney_core::{Magnitude, Resources};
 
 use super::{Array, Entry, Step};
 
