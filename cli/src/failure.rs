@@ -59,7 +59,9 @@ impl Failure {
             }
             Self::Output(_) | Self::Engine(Error::Output { .. }) => 1,
             Self::Unattainable(_) => 4,
-            Self::Engine(Error::MemoryLimit { .. } | Error::TimeLimit | Error::Threads(_)) => 3,
+            Self::Engine(
+                Error::MemoryLimit { .. } | Error::TimeLimit | Error::StepLimit | Error::Threads(_),
+            ) => 3,
             Self::Engine(Error::Accuracy(_)) => 4,
             Self::Engine(Error::Cancelled) => 130,
             Self::Engine(_) | Self::Usage(_) => 2,

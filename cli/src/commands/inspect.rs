@@ -48,12 +48,13 @@ fn state(arguments: &Arguments, saved: Saved, resources: &Resources) -> Result<(
     let json = |object: &mut Object| {
         object.field("kind", "state")?;
         object.field("qubits", state.qubits())?;
+        object.field("representation", state.representation().to_string())?;
         object.field("delta", &delta)
     };
     let text = |out: &mut Out| {
         report::write_amplitudes(out, &state, Some(&selection))?;
-        let sizes = [(state.qubits().into(), "qubit"), (summary.nodes as u64, "node")];
-        fact(out, "state", sizes.map(|(count, noun)| counted(count, noun)).join(", "))?;
+        let size = report::size(state.representation(), summary.nodes);
+        fact(out, "state", format_args!("{}, {size}", counted(state.qubits().into(), "qubit")))?;
         Ok(fact(out, "precision", format_args!("{} bits, delta {delta}", summary.precision))?)
     };
     summary.publish(arguments, json, text, |file| state.write_dot(file))

@@ -65,6 +65,7 @@ fn report(
             gates: circuit.gate_count(),
             threads: resources.threads(),
             time,
+            representation: state.representation(),
             nodes: state.node_count()?.total(),
             precision: state.precision(),
             delta: state.delta(),

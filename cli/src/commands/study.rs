@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use clap::{Args, value_parser};
 use journal::{Journal, Key, Record, Status};
-use plan::{Allowance, Cell};
+use plan::{Allowance, Cell, Kind};
 use shard::Shard;
 use spinney::{MAX_PRECISION, MAX_THREADS, Magnitude, Resources};
 
@@ -39,6 +39,10 @@ pub struct Arguments {
     #[arg(long = "delta", value_name = "D", value_delimiter = ',', allow_negative_numbers = true)]
     #[arg(default_value = PAPER_DELTAS, hide_default_value = true)]
     deltas: Vec<Magnitude>,
+
+    /// The kind of diagram. With weighted, the MTBDD's cells run too, and the report compares the two
+    #[arg(long = "representation", value_enum, value_name = "FORM", default_value_t = Kind::Mtbdd)]
+    kind: Kind,
 
     /// The folder for the results. Cells that it holds already are not run again
     #[arg(long, value_name = "DIR")]
@@ -71,7 +75,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     watch::interrupt(machine.cancel().clone());
     let shard = arguments.shard.map_or_else(|| Shard::detect(|name| std::env::var(name).ok()), Ok)?;
     let subjects = plan::read(&arguments.files)?;
-    let cells = plan::cells(&subjects, &arguments.precisions, &arguments.deltas, arguments.memory);
+    let cells =
+        plan::cells(&subjects, arguments.kind, &arguments.precisions, &arguments.deltas, arguments.memory);
     let allowance = Allowance {
         // Each thread holds a cell and a reference.
         bytes: arguments.memory.unwrap_or_else(|| machine.memory() / (2 * machine.threads())),
@@ -84,7 +89,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         |cell: &&Cell| saved.get(&Key::of(cell)).is_none_or(|record| record.deserves_retry(allowance));
     let due: Vec<_> = shard.select(&cells).filter(is_due).collect();
     sweep::run(&due, &journal, allowance, &machine)?;
-    let rows = report::publish(&arguments.out, &cells, &journal)?;
+    let rows = report::publish(&arguments.out, arguments.kind, &cells, &journal)?;
 
     let count = |test: fn(&Record) -> bool| rows.iter().filter(|(_, record)| test(record)).count();
     let (failed, violations) = (count(|record| record.status != Status::Ok), count(Record::exceeds_bound));

@@ -53,6 +53,10 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t = Strategy::Auto)]
     strategy: Strategy,
 
+    /// The form to keep the state in; auto means mtbdd with --delta or --strategy textbook
+    #[arg(long, value_enum, value_name = "FORM", default_value_t = Representation::Auto)]
+    representation: Representation,
+
     #[command(flatten)]
     pub(super) accuracy: Accuracy,
     #[command(flatten)]
@@ -65,8 +69,20 @@ pub struct Arguments {
 enum Strategy {
     /// Reorder, fuse and rescale for speed
     Auto,
-    /// In file order, each gate as a matrix diagram through Multiply
+    /// In file order; on an MTBDD, each gate as a matrix diagram through Multiply
     Textbook,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Representation {
+    /// Choose for the circuit, and change midway if that pays
+    Auto,
+    /// The paper's diagram, which shares equal subvectors
+    Mtbdd,
+    /// An edge-weighted diagram, which also shares multiples
+    Weighted,
+    /// An array of all amplitudes
+    Dense,
 }
 
 impl Arguments {
@@ -111,6 +127,12 @@ impl Arguments {
                 Strategy::Auto => quantum::Strategy::Auto,
                 Strategy::Textbook => quantum::Strategy::Textbook,
             });
+        options = match self.representation {
+            Representation::Auto => options,
+            Representation::Mtbdd => options.with_representation(quantum::Representation::Mtbdd),
+            Representation::Weighted => options.with_representation(quantum::Representation::Weighted),
+            Representation::Dense => options.with_representation(quantum::Representation::Dense),
+        };
         if let Some(bits) = self.accuracy.precision {
             options = options.with_precision(bits);
         }

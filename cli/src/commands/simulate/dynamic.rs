@@ -34,6 +34,7 @@ pub(super) fn run(arguments: &Arguments, circuit: &Circuit, resources: &Resource
         gates: circuit.gate_count(),
         threads: resources.threads(),
         time,
+        representation: spinney::quantum::Representation::Mtbdd,
         nodes: samples.nodes,
         precision: samples.precision,
         delta: samples.delta,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::time::Duration;
 
-use spinney::quantum::{Amplitude, State};
+use spinney::quantum::{Amplitude, Representation, State};
 use spinney::{ErrorBound, Magnitude};
 
 use crate::diagnostics;
@@ -33,6 +33,7 @@ pub(super) struct Summary {
     pub gates: usize,
     pub threads: usize,
     pub time: Duration,
+    pub representation: Representation,
     pub nodes: usize,
     pub precision: u32,
     pub delta: Magnitude,
@@ -44,6 +45,7 @@ impl Summary {
         object.field("qubits", self.qubits)?;
         object.field("precision", self.precision)?;
         object.field("threads", self.threads)?;
+        object.field("representation", self.representation.to_string())?;
         object.field("nodes", self.nodes)?;
         object.field("seconds", self.time.as_secs_f64())?;
         object.field("delta", self.delta.to_shortest_string())?;
@@ -55,7 +57,7 @@ impl Summary {
         let (time, threads) = (duration(self.time), counted(self.threads as u64, "thread"));
         let delta = self.delta.to_shortest_string();
         fact(out, "circuit", format_args!("{qubits}, {gates}"))?;
-        fact(out, "final state", counted(self.nodes as u64, "node"))?;
+        fact(out, "final state", size(self.representation, self.nodes))?;
         fact(out, "time", format_args!("{time} on {threads}"))?;
         fact(out, "precision", format_args!("{} bits, delta {delta}", self.precision))?;
         write_bound(out, self.error)
@@ -99,6 +101,12 @@ impl Run {
         }
         self.summary.write_text(out)
     }
+}
+
+/// The size and the form of a state, for people.
+pub fn size(representation: Representation, nodes: usize) -> String {
+    let unit = if representation == Representation::Dense { "amplitude" } else { "node" };
+    format!("{} ({representation})", counted(nodes as u64, unit))
 }
 
 pub fn write_bound_json(object: &mut Object, error: ErrorBound) -> Result<()> {

@@ -14,15 +14,14 @@ use serde::{Deserialize, Serialize};
 use spinney::Magnitude;
 use tempfile::NamedTempFile;
 
-use super::plan::{Allowance, Cell};
-
-/// New fields must be optional. This number changes only if an old field changes its meaning.
-pub const FORMAT: u32 = 1;
+use super::plan::{Allowance, Cell, Kind};
 
 /// All that decides the results of a cell.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Key {
     pub digest: String,
+    #[serde(default)]
+    pub representation: Kind,
     pub precision: u32,
     pub delta: String,
     /// The `--memory` option. A cap changes when garbage collection runs, and so which leaves exist for a new
@@ -33,7 +32,22 @@ pub struct Key {
 impl Key {
     pub fn of(cell: &Cell) -> Self {
         let (precision, delta) = (cell.precision, cell.delta.to_shortest_string());
-        Self { digest: cell.subject.digest.clone(), precision, delta, memory: cell.memory }
+        Self {
+            digest: cell.subject.digest.clone(),
+            representation: cell.kind,
+            precision,
+            delta,
+            memory: cell.memory,
+        }
+    }
+
+    /// The format of this cell's record. New fields must be optional, and the number changes only if an old
+    /// field changes its meaning. A reader of format 1 would take a weighted cell for an MTBDD's.
+    pub fn format(&self) -> u32 {
+        match self.representation {
+            Kind::Mtbdd => 1,
+            Kind::Weighted => 2,
+        }
     }
 }
 
@@ -144,7 +158,7 @@ impl Journal {
             }
             let bytes = fs::read(&path).map_err(about(&path))?;
             let lines = bytes.split(|&byte| byte == b'\n').flat_map(serde_json::from_slice::<Record>);
-            for record in lines.filter(|record| record.format == FORMAT) {
+            for record in lines.filter(|record| record.format == record.key.format()) {
                 if records.get(&record.key).is_none_or(|known: &Record| known.rank() < record.rank()) {
                     records.insert(record.key.clone(), record);
                 }

@@ -1,13 +1,16 @@
-//! The circuits of a sweep, and its cells. A cell is one circuit with one precision and one δ.
+//! The circuits of a sweep, and its cells. A cell is one circuit on one kind of diagram, with one precision and
+//! one δ.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use spinney::Magnitude;
 use spinney::accuracy::WorstCase;
-use spinney::quantum::{Circuit, Options};
+use spinney::quantum::{Circuit, Options, Representation};
 
 use crate::failure::{Failure, Result};
 use crate::input;
@@ -21,9 +24,39 @@ pub struct Subject {
     pub digest: String,
 }
 
+/// The representations that merge values within δ.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    /// The paper's diagram, in which δ is absolute
+    #[default]
+    #[value(alias = "auto")]
+    Mtbdd,
+    /// An edge-weighted diagram, in which δ is relative
+    Weighted,
+}
+
+impl Kind {
+    pub fn representation(self) -> Representation {
+        match self {
+            Self::Mtbdd => Representation::Mtbdd,
+            Self::Weighted => Representation::Weighted,
+        }
+    }
+
+    /// The name in a figure.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Mtbdd => "MTBDD",
+            Self::Weighted => "weighted",
+        }
+    }
+}
+
 /// One simulation of the sweep.
 pub struct Cell<'a> {
     pub subject: &'a Subject,
+    pub kind: Kind,
     pub precision: u32,
     pub delta: Magnitude,
     /// The `--memory` option.
@@ -50,9 +83,11 @@ pub fn read(files: &[PathBuf]) -> Result<Vec<Subject>> {
     Ok(subjects)
 }
 
-/// Every combination, once, by circuit, then precision, then threshold.
+/// Every combination, once, by circuit, then kind, then precision, then threshold. The MTBDD is always
+/// among the kinds, for comparison.
 pub fn cells<'a>(
     subjects: &'a [Subject],
+    kind: Kind,
     precisions: &[u32],
     deltas: &[Magnitude],
     memory: Option<usize>,
@@ -60,8 +95,10 @@ pub fn cells<'a>(
     let (precisions, deltas) = (BTreeSet::from_iter(precisions), BTreeSet::from_iter(deltas));
     let mut cells = Vec::new();
     for subject in subjects {
-        for &&precision in &precisions {
-            cells.extend(deltas.iter().map(|&&delta| Cell { subject, precision, delta, memory }));
+        for kind in BTreeSet::from([Kind::Mtbdd, kind]) {
+            for &&precision in &precisions {
+                cells.extend(deltas.iter().map(|&&delta| Cell { subject, kind, precision, delta, memory }));
+            }
         }
     }
     cells
@@ -95,11 +132,12 @@ impl Subject {
 }
 
 impl Cell<'_> {
-    /// The paper's first-order bound on one multiplication, counted once for each gate.
-    pub fn paper_bound(&self) -> Magnitude {
+    /// The paper's first-order bound on one multiplication, counted once for each gate. It holds only for MTBDDs.
+    pub fn paper_bound(&self) -> Option<Magnitude> {
         let circuit = &self.subject.circuit;
         let case =
             WorstCase::new(circuit.qubits(), self.precision).expect("the circuit and precision are valid");
-        case.first_order(self.delta).total() * Magnitude::new(circuit.gate_count() as f64)
+        let bound = case.first_order(self.delta).total() * Magnitude::new(circuit.gate_count() as f64);
+        (self.kind == Kind::Mtbdd).then_some(bound)
     }
 }

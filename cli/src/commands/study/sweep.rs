@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 use std::{ptr, thread};
 
-use spinney::quantum::{Circuit, Options, State, Strategy};
+use spinney::quantum::{Options, State, Strategy};
 use spinney::{Cancel, Error, MAX_PRECISION, Magnitude, Resources};
 
-use super::journal::{FORMAT, Figure, Journal, Key, Record, Status};
+use super::journal::{Figure, Journal, Key, Record, Status};
 use super::plan::{Allowance, Cell};
 use crate::failure::Result;
 use crate::{diagnostics, progress};
@@ -22,8 +22,8 @@ const REFERENCE_BOUND: f64 = 1e-30;
 pub fn run(cells: &[&Cell], journal: &Journal, allowance: Allowance, machine: &Resources) -> Result<()> {
     let finest = cells.iter().map(|cell| cell.precision).max().unwrap_or(0);
     let bits = (finest + SPARE_BITS).clamp(REFERENCE_BITS, MAX_PRECISION);
-    // A circuit's cells share its reference, which is freed with the last of them.
-    let jobs = cells.chunk_by(|a, b| ptr::eq(a.subject, b.subject)).flat_map(|group| {
+    // The cells of one circuit and kind share a reference, which is freed with the last of them.
+    let jobs = cells.chunk_by(|a, b| ptr::eq(a.subject, b.subject) && a.kind == b.kind).flat_map(|group| {
         let reference = Arc::new(OnceLock::new());
         group.iter().map(move |cell| (cell, Arc::clone(&reference)))
     });
@@ -37,9 +37,11 @@ pub fn run(cells: &[&Cell], journal: &Journal, allowance: Allowance, machine: &R
             machine.check()?;
             report.iter().for_each(|report| report(started as u64, cells.len() as u64));
             let reference = shared.get_or_init(|| {
-                let name = &cell.subject.name;
-                reference(&cell.subject.circuit, bits, allowance)
-                    .inspect_err(|error| diagnostics::warn(&format!("{name:?} has no reference: {error}")))
+                let (name, kind) = (&cell.subject.name, cell.kind.label());
+                reference(cell, bits, allowance)
+                    .inspect_err(|error| {
+                        diagnostics::warn(&format!("{name:?} has no {kind} reference: {error}"))
+                    })
                     .ok()
             });
             journal.append(&run_cell(cell, reference.as_ref(), allowance, machine.cancel())?)?;
@@ -60,12 +62,14 @@ fn resources(allowance: Allowance, cancel: &Cancel) -> Resources {
     Resources::new().with_threads(1).with_memory(allowance.bytes).with_cancel(cancel.clone())
 }
 
-/// Simulates the reference state, doubling `bits` until its own error bound is under `REFERENCE_BOUND`.
-fn reference(circuit: &Circuit, mut bits: u32, allowance: Allowance) -> spinney::Result<State> {
+/// Simulates the reference state on the cell's kind of diagram, doubling `bits` until its own error bound is
+/// under `REFERENCE_BOUND`.
+fn reference(cell: &Cell, mut bits: u32, allowance: Allowance) -> spinney::Result<State> {
     with_timer(allowance.time, |cancel| {
         loop {
             let options = Options::new().with_precision(bits).with_resources(resources(allowance, cancel));
-            let state = circuit.simulate(&options)?;
+            let state =
+                cell.subject.circuit.simulate(&options.with_representation(cell.kind.representation()))?;
             if state.error().total() < Magnitude::new(REFERENCE_BOUND) {
                 return Ok(state);
             }
@@ -100,7 +104,7 @@ fn with_timer<T>(
 
 fn run_cell(cell: &Cell, reference: Option<&State>, allowance: Allowance, cancel: &Cancel) -> Result<Record> {
     let mut record = Record {
-        format: FORMAT,
+        format: Key::of(cell).format(),
         release: env!("CARGO_PKG_VERSION").to_owned(),
         key: Key::of(cell),
         status: Status::Ok,
@@ -115,6 +119,7 @@ fn run_cell(cell: &Cell, reference: Option<&State>, allowance: Allowance, cancel
     };
     let options = Options::new()
         .with_strategy(Strategy::Textbook)
+        .with_representation(cell.kind.representation())
         .with_precision(cell.precision)
         .with_delta(cell.delta)
         .with_resources(resources(allowance, cancel).with_timeout(allowance.time.unwrap_or(Duration::MAX)));

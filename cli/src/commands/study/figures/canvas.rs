@@ -7,6 +7,8 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use spinney::Magnitude;
 
+use crate::commands::study::plan::Kind;
+
 const WIDTH: u32 = 1000;
 /// Longer names would run into the next panel.
 const NAME_LENGTH: usize = 32;
@@ -40,6 +42,11 @@ pub fn font(size: u32) -> TextStyle<'static> {
 /// Writes `text` with its middle at the height of `place`.
 pub fn label(area: &Area, text: &str, size: u32, anchor: HPos, place: (i32, i32)) -> Drawn {
     area.draw_text(text, &font(size).pos(Pos::new(anchor, VPos::Center)), place)
+}
+
+/// The title of a panel. It names the kind of diagram if the figure has several `kinds`.
+pub fn titled(text: &str, kind: Kind, kinds: &[Kind]) -> String {
+    if kinds.len() > 1 { format!("{text}, {}", kind.label()) } else { text.to_owned() }
 }
 
 /// A user's name, clipped, and without the characters that XML forbids even when escaped.

@@ -6,9 +6,11 @@ use std::{io, ptr};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{Area, Drawn, Picture, decades, font, label, log10, power_of_ten, printable, render};
+use super::canvas::{
+    Area, Drawn, Picture, decades, font, label, log10, power_of_ten, printable, render, titled,
+};
 use crate::commands::study::journal::{Record, Row, Status};
-use crate::commands::study::plan::Cell;
+use crate::commands::study::plan::{Cell, Kind};
 
 const PANEL_HEIGHT: u32 = 360;
 /// The edges of the grid within a panel.
@@ -23,14 +25,15 @@ const FAILED: RGBColor = RGBColor(200, 30, 30);
 const CAPTION: &str = "Colour scales are logarithmic. Grey: no error that the reference can see. T: time limit. \
                        M: memory limit. O: overflow. R: the reference met a limit. Blank: not yet run.";
 
-/// What a panel shows, and its colour scale, which all families share.
+/// What a panel shows, and its colour scale, which all families and kinds share.
 struct Quantity {
     name: &'static str,
     logarithm: fn(&Record) -> Option<f64>,
     decades: (i32, i32),
 }
 
-pub fn picture(cells: &[Cell], rows: &[Row], precision: u32) -> io::Result<Picture> {
+/// The panels are two abreast: a family's error and nodes, or one of those for each of two `kinds`.
+pub fn picture(cells: &[Cell], rows: &[Row], kinds: &[Kind], precision: u32) -> io::Result<Picture> {
     let cells: Vec<_> = cells.iter().filter(|cell| cell.precision == precision).collect();
     let records: HashMap<_, _> = rows
         .iter()
@@ -47,12 +50,16 @@ pub fn picture(cells: &[Cell], rows: &[Row], precision: u32) -> io::Result<Pictu
         quantity("final nodes", |record| record.nodes.map(|nodes| (nodes as f64).log10())),
     ];
     let families: Vec<_> = cells.chunk_by(|a, b| a.subject.family() == b.subject.family()).collect();
-    let svg = render(PANEL_HEIGHT * families.len() as u32, |area| {
-        for (family, panels) in families.iter().zip(area.split_evenly((families.len(), 2)).chunks(2)) {
-            let columns: Vec<_> = family.chunk_by(|a, b| ptr::eq(a.subject, b.subject)).collect();
-            for (panel, quantity) in panels.iter().zip(&quantities) {
+    let lines = families.len() * kinds.len();
+    let svg = render(PANEL_HEIGHT * lines as u32, |area| {
+        let panels = area.split_evenly((lines, 2));
+        let contents = quantities.iter().flat_map(|quantity| kinds.iter().map(move |&kind| (quantity, kind)));
+        for (family, panels) in families.iter().zip(panels.chunks(2 * kinds.len())) {
+            for (panel, (quantity, kind)) in panels.iter().zip(contents.clone()) {
+                let circuits = family.chunk_by(|a, b| ptr::eq(a.subject, b.subject) && a.kind == b.kind);
+                let columns: Vec<_> = circuits.filter(|cells| cells[0].kind == kind).collect();
                 let title = format!("{}: {}", printable(family[0].subject.family()), quantity.name);
-                label(panel, &title, 19, HPos::Center, ((LEFT + RIGHT) / 2, TOP - 16))?;
+                label(panel, &titled(&title, kind, kinds), 19, HPos::Center, ((LEFT + RIGHT) / 2, TOP - 16))?;
                 quantity.grid(panel, &columns, |cell| records.get(&ptr::from_ref(cell)).copied())?;
                 axes(panel, &columns)?;
                 quantity.key(panel)?;
