@@ -16,6 +16,19 @@ pub(crate) struct Gate {
     pub controls: SmallVec<[(u32, bool); 2]>,
 }
 
+impl Gate {
+    /// The target, and then the controls.
+    pub fn wires(&self) -> impl Iterator<Item = u32> {
+        [self.target].into_iter().chain(self.controls.iter().map(|&(wire, _)| wire))
+    }
+
+    /// Replaces each wire with its entry in `names`.
+    pub fn rename(&mut self, names: &[u32]) {
+        let wires = self.controls.iter_mut().map(|(wire, _)| wire).chain([&mut self.target]);
+        wires.for_each(|wire| *wire = names[*wire as usize]);
+    }
+}
+
 /// Numbers the distinct matrices of a circuit from 0. An `Evaluator` gives their entries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct MatrixId(pub u32);

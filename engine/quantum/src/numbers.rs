@@ -13,19 +13,23 @@ const SNAP_BITS: u32 = 2;
 pub(crate) trait Leaf: Entry {
     type Wide: Wide;
 
+    fn small(value: i8, bits: u32) -> Self;
+
     /// The value at the leaves' precision, and how far that moved it.
     fn narrow(wide: Self::Wide, precision: u32) -> (Self, Magnitude);
 }
 
 /// A complex type for the entries of gates. With u = 2^-`bits`, a product is off by at most √5·u of
 /// its modulus, and a sum by u.
-pub(crate) trait Wide: Value {
+pub(crate) trait Wide: Leaf {
     /// The mantissa bits that go with leaves of `precision` bits.
     fn bits(precision: u32) -> u32;
 
-    fn small(value: i8, bits: u32) -> Self;
     fn rounded(value: &Complex, bits: u32) -> Self;
     fn is(&self, value: i8) -> bool;
+    /// Whether it is ±1 or ±i.
+    fn is_unit(&self) -> bool;
+    fn conjugate(&self) -> Self;
     fn times(&self, other: &Self) -> Self;
     fn plus(self, other: &Self) -> Self;
     fn times_power_of_two(&mut self, exponent: i32);
@@ -37,6 +41,10 @@ pub(crate) trait Wide: Value {
 impl Leaf for Complex32 {
     type Wide = Complex64;
 
+    fn small(value: i8, _: u32) -> Self {
+        f32::from(value).into()
+    }
+
     fn narrow(wide: Complex64, _: u32) -> (Self, Magnitude) {
         let value = Self::new(wide.re as f32, wide.im as f32);
         (value, wide.distance(&Complex64::new(value.re.into(), value.im.into())))
@@ -46,6 +54,10 @@ impl Leaf for Complex32 {
 impl Leaf for Complex64 {
     type Wide = Self;
 
+    fn small(value: i8, _: u32) -> Self {
+        f64::from(value).into()
+    }
+
     fn narrow(wide: Self, _: u32) -> (Self, Magnitude) {
         (wide, Magnitude::ZERO)
     }
@@ -53,6 +65,10 @@ impl Leaf for Complex64 {
 
 impl Leaf for Complex {
     type Wide = Self;
+
+    fn small(value: i8, bits: u32) -> Self {
+        Self::with_val(bits, value)
+    }
 
     fn narrow(wide: Self, precision: u32) -> (Self, Magnitude) {
         let value = Self::with_val(precision, &wide);
@@ -66,16 +82,20 @@ impl Wide for Complex64 {
         f64::MANTISSA_DIGITS
     }
 
-    fn small(value: i8, _: u32) -> Self {
-        f64::from(value).into()
-    }
-
     fn rounded(value: &Complex, _: u32) -> Self {
         Self::new(value.real().to_f64(), value.imag().to_f64())
     }
 
     fn is(&self, value: i8) -> bool {
         *self == f64::from(value).into()
+    }
+
+    fn is_unit(&self) -> bool {
+        matches!((self.re.abs(), self.im.abs()), (1.0, 0.0) | (0.0, 1.0))
+    }
+
+    fn conjugate(&self) -> Self {
+        self.conj()
     }
 
     fn times(&self, other: &Self) -> Self {
@@ -110,16 +130,21 @@ impl Wide for Complex {
         precision + 32
     }
 
-    fn small(value: i8, bits: u32) -> Self {
-        Self::with_val(bits, value)
-    }
-
     fn rounded(value: &Complex, bits: u32) -> Self {
         Self::with_val(bits, value)
     }
 
     fn is(&self, value: i8) -> bool {
         self.imag().is_zero() && *self.real() == value
+    }
+
+    fn is_unit(&self) -> bool {
+        let is = |one: &Float, zero: &Float| zero.is_zero() && *one.as_abs() == 1;
+        is(self.real(), self.imag()) || is(self.imag(), self.real())
+    }
+
+    fn conjugate(&self) -> Self {
+        self.clone().conj()
     }
 
     fn times(&self, other: &Self) -> Self {
@@ -148,6 +173,11 @@ impl Wide for Complex {
         }
         moved
     }
+}
+
+/// Small integers as complex numbers of that many bits.
+pub(crate) fn integers<V: Leaf, const N: usize>(values: [i8; N], bits: u32) -> [V; N] {
+    values.map(|value| V::small(value, bits))
 }
 
 /// Rounds a 2×2 block to the leaves' precision. The Frobenius norm of the change bounds its spectral norm.

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use spinney_core::{ErrorBound, Magnitude};
 
+use crate::Representation;
+
 /// What [`Circuit::sample`](super::Circuit::sample) found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -20,8 +22,10 @@ pub struct Samples {
     pub precision: u32,
     /// The largest merging threshold in force at the end of a branch.
     pub delta: Magnitude,
+    /// The form in which the branches were kept.
+    pub representation: Representation,
     /// The number of branches that were simulated to their end.
     pub branches: u64,
-    /// The most inner nodes and leaves in the final state of a branch.
+    /// The most nodes, or entries of an array, in the final state of a branch.
     pub nodes: usize,
 }

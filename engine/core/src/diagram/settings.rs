@@ -65,7 +65,7 @@ impl Settings {
     }
 
     /// The precision for leaves of type `V`, if the settings suit that type.
-    pub(super) fn checked_precision<V: Value>(&self) -> Result<u32> {
+    pub fn checked_precision<V: Value>(&self) -> Result<u32> {
         if self.delta >= Magnitude::power_of_two(Grid::MAX_DELTA_LOG2) {
             return Err(Error::invalid(format!("delta must be below 2^{}", Grid::MAX_DELTA_LOG2)));
         }

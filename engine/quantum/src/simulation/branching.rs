@@ -3,26 +3,34 @@
 //! All shots start in one branch. At a measurement a binomial draw splits them between the outcomes,
 //! and each outcome that gets a shot is simulated once, with its state scaled back to length 1.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rug::Integer;
-use spinney_core::{ErrorBound, Magnitude, Result};
+use spinney_core::{Error, ErrorBound, Magnitude, Result};
 
+use super::context::Context;
+use super::costs::Costs;
+use super::product::Product;
 use super::schedule::{Dependencies, Order};
-use super::script::{Script, Step};
+use super::script::{Block, Script, Step};
 use super::search::Overrun;
 use super::stepper::Stepper;
-use super::{Context, layout, textbook};
+use super::{layout, textbook};
+use crate::dense::Array;
 use crate::numbers::Leaf;
 use crate::state::{Counts, split};
-use crate::{Gate, Samples, Strategy};
+use crate::{Representation, Samples, Strategy};
 
 /// A state is scaled to length 1 only to within this, so its errors count for that much more.
 const LENGTH_TOLERANCE: f64 = 1e-9;
 
-#[derive(Clone)]
+/// At first one operation on a diagram may cost this many times what starting one does.
+const FIRST_ALLOWANCE: f64 = 100.0;
+/// An array is chosen once an operation on a diagram has cost more than this many gates on the array.
+const ARRAY_GATES: f64 = 8.0;
+
 struct Branch<V: Leaf> {
     stepper: Stepper<V>,
     next: usize,
@@ -32,37 +40,107 @@ struct Branch<V: Leaf> {
 
 struct Sampler<'a, V: Leaf> {
     context: &'a Context<'a, V>,
-    script: Script,
+    script: &'a Script,
     /// By wire.
-    variables: Vec<u32>,
+    variables: &'a [u32],
+    representation: Representation,
+    step_limit: Option<u64>,
     random: ChaCha8Rng,
     /// The smaller side of each split goes first, so there are at most 53 of these.
     waiting: Vec<Branch<V>>,
 }
 
-pub(super) fn run<V: Leaf>(context: &Context<V>, shots: u64, seed: u64) -> Result<Result<Samples, Overrun>> {
-    let mut sampler = Sampler::new(context, shots, seed)?;
-    let mut counts = Counts::new(context.manager.resources());
-    let precision = context.manager.precision();
+/// Unless a form is forced, the diagrams take turns from the start, with a limit on each operation that grows
+/// until one of them finishes, or until an array is cheaper.
+pub(super) fn run<V: Leaf>(
+    context: &Context<V>,
+    mut script: Script,
+    shots: u64,
+    seed: u64,
+) -> Result<Result<Samples, Overrun>> {
+    let variables = plan(context, &mut script);
+    let sample = |representation, step_limit| {
+        let (script, variables, random) = (&script, &variables[..], ChaCha8Rng::seed_from_u64(seed));
+        sample(
+            Sampler { context, script, variables, representation, step_limit, random, waiting: Vec::new() },
+            shots,
+        )
+    };
+    if let Some(forced) = context.options.representation() {
+        return sample(forced, None);
+    }
+    let (costs, qubits) = (Costs::at(context.attempt.precision), context.circuit.qubits());
+    // Each branch that waits has an array of its own.
+    let bytes =
+        Array::<V>::bytes(qubits, context.attempt.precision).to_f64() * f64::from(shots.max(1).ilog2() + 2);
+    let fits = bytes <= context.resources().memory() as f64;
+    let gate_cost =
+        if fits { 2f64.powi(qubits as i32) * costs.step(Representation::Dense) } else { f64::INFINITY };
+    let mut diagrams = VecDeque::from([Representation::Weighted, Representation::Mtbdd]);
+    let mut allowance = FIRST_ALLOWANCE * costs.operation;
+    while let Some(diagram) = diagrams.pop_front().filter(|_| gate_cost > costs.operation) {
+        let has_rivals = fits || !diagrams.is_empty();
+        let step_limit = (allowance.min(ARRAY_GATES * gate_cost) / costs.step(diagram)) as u64;
+        match sample(diagram, has_rivals.then_some(step_limit)) {
+            Err(Error::StepLimit) if allowance < ARRAY_GATES * gate_cost => diagrams.push_back(diagram),
+            Err(Error::StepLimit | Error::MemoryLimit { .. }) if has_rivals => {}
+            result => return result.map_err(|error| error.with_need(|| context.array_need(qubits))),
+        }
+        allowance *= 2.0;
+        context.collect();
+    }
+    sample(Representation::Dense, None)
+}
+
+/// Orders the gates of each block, and returns the variable of each wire.
+fn plan<V: Leaf>(context: &Context<V>, script: &mut Script) -> Vec<u32> {
+    let (qubits, shapes) = (context.circuit.qubits(), context.matrices.shapes());
+    if context.options.strategy == Strategy::Textbook {
+        return layout::natural(qubits);
+    }
+    for step in &mut script.steps {
+        if let Step::Gates(Block { gates, .. }) = step
+            && Block::is_long(gates, qubits)
+        {
+            let schedule = Dependencies::new(gates.iter().collect(), shapes, qubits).schedule(Order::Eager);
+            *gates = schedule.into_iter().cloned().collect();
+        }
+    }
+    layout::variables(script.gates().flatten(), shapes, qubits)
+}
+
+fn sample<V: Leaf>(mut sampler: Sampler<V>, shots: u64) -> Result<Result<Samples, Overrun>> {
+    let Sampler { context, representation, .. } = sampler;
+    let mut register = context.register(representation, context.circuit.qubits())?;
+    if context.options.strategy == Strategy::Textbook {
+        register.insert_all()?;
+    }
+    let first = Branch { stepper: Stepper::new(register), next: 0, bits: Integer::new(), shots };
+    sampler.waiting.extend((shots > 0).then_some(first));
+    let wires = Vec::from_iter(0..context.circuit.qubits());
+    let mut counts = Counts::new(context.resources());
     let mut samples = Samples {
         counts: BTreeMap::new(),
         error: ErrorBound::ZERO,
-        precision,
+        precision: context.attempt.precision,
         delta: Magnitude::ZERO,
+        representation,
         branches: 0,
         nodes: 0,
     };
     let measures_midway = sampler.script.steps.iter().any(|step| matches!(step, Step::Measure { .. }));
     let mut done = 0;
     while let Some(mut branch) = sampler.waiting.pop() {
-        while branch.next < sampler.script.steps.len() && !context.is_doomed(&branch.stepper.register) {
-            context.manager.resources().check()?;
+        while branch.next < sampler.script.steps.len() && !context.is_over_limit(&branch.stepper.register) {
+            context.resources().check()?;
             sampler.advance(&mut branch)?;
         }
         let progress = branch.next.max(1) as f64 / sampler.script.steps.len().max(1) as f64;
-        let state = context.state(branch.stepper.register, &sampler.script, &sampler.variables)?;
+        let mut product = Product::new(context, sampler.script);
+        product.push_register(branch.stepper.register, &wires, sampler.variables)?;
+        let state = product.into_state()?;
         let error = state.error() * Magnitude::new(1.0 + LENGTH_TOLERANCE);
-        if error.total() > context.limit {
+        if error.total() > context.attempt.limit {
             return Ok(Err(Overrun { error, progress }));
         }
         samples.error = std::cmp::max_by_key(samples.error, error, ErrorBound::total);
@@ -94,34 +172,11 @@ pub(super) fn run<V: Leaf>(context: &Context<V>, shots: u64, seed: u64) -> Resul
     Ok(Ok(Samples { counts: counts.into_map(), ..samples }))
 }
 
-impl<'a, V: Leaf> Sampler<'a, V> {
-    fn new(context: &'a Context<V>, shots: u64, seed: u64) -> Result<Self> {
-        let (mut script, qubits) = (context.script(), context.circuit.qubits());
-        let mut register = context.register();
-        let variables = if context.options.strategy == Strategy::Textbook {
-            textbook::start(&mut register, qubits)?
-        } else {
-            let shapes = context.matrices.shapes();
-            for step in &mut script.steps {
-                // To order a few gates would cost more, in tables by wire, than it can save.
-                if let Step::Gates(gates) = step
-                    && gates.len() > qubits as usize / 16
-                {
-                    let schedule = Dependencies::new(gates, &shapes, qubits).schedule(Order::Eager);
-                    *gates = schedule.into_iter().map(|gate| gates[gate as usize].clone()).collect();
-                }
-            }
-            layout::variables(script.gates().flatten(), &shapes, qubits)
-        };
-        let first = Branch { stepper: Stepper::new(register), next: 0, bits: Integer::new(), shots };
-        let waiting = Vec::from_iter((shots > 0).then_some(first));
-        Ok(Self { context, script, variables, random: ChaCha8Rng::seed_from_u64(seed), waiting })
-    }
-
+impl<V: Leaf> Sampler<'_, V> {
     fn advance(&mut self, branch: &mut Branch<V>) -> Result<()> {
         branch.next += 1;
         match self.script.steps[branch.next - 1] {
-            Step::Gates(ref gates) => self.apply(&mut branch.stepper, gates)?,
+            Step::Gates(ref block) => self.apply(&mut branch.stepper, block)?,
             Step::Measure { wire, bit } => self.measure(branch, wire, Some(bit))?,
             Step::Reset(wire) => self.measure(branch, wire, None)?,
             Step::Test { ref bits, ref value, otherwise } => {
@@ -134,15 +189,17 @@ impl<'a, V: Leaf> Sampler<'a, V> {
         Ok(())
     }
 
-    fn apply(&self, stepper: &mut Stepper<V>, mut gates: &[Gate]) -> Result<()> {
-        if self.context.options.strategy == Strategy::Textbook {
+    fn apply(&self, stepper: &mut Stepper<V>, Block { gates, error }: &Block) -> Result<()> {
+        let Self { context, variables, step_limit, .. } = *self;
+        stepper.register.bound.charge(*error);
+        if context.options.strategy == Strategy::Textbook {
             return gates
                 .iter()
-                .try_for_each(|gate| textbook::apply(self.context, &mut stepper.register, gate));
+                .try_for_each(|gate| textbook::apply(context, &mut stepper.register, gate, variables));
         }
-        stepper.allow_reordering(self.context, gates);
-        while !gates.is_empty() {
-            gates = &gates[stepper.step(self.context, gates.iter(), &self.variables)?..];
+        let mut done = 0;
+        while done < gates.len() {
+            done += stepper.step(context, gates[done..].iter(), variables, step_limit)?.0;
         }
         Ok(())
     }
@@ -156,30 +213,31 @@ impl<'a, V: Leaf> Sampler<'a, V> {
                 Some(bit) => _ = branch.bits.set_bit(bit, value),
                 None => branch.stepper.register.set_known(variable, false),
             }
-            if strategy == Strategy::Textbook { branch.stepper.register.unfold([variable]) } else { Ok(()) }
+            if strategy == Strategy::Textbook { branch.stepper.register.insert([variable]) } else { Ok(()) }
         };
         if let Some(value) = branch.stepper.register.known(variable) {
             return record(branch, value);
         }
 
-        let halves = branch.stepper.register.halves(variable)?;
-        let weights = halves.each_ref().map(|half| half.length * half.length);
+        let outcomes = branch.stepper.register.measure(variable)?;
+        let weights = outcomes.lengths.map(|length| length * length);
         if weights.iter().all(|weight| weight.is_zero()) {
             // A coarse δ has erased the state, which its bound shows. Nothing is left to sample.
             (branch.shots, branch.next) = (0, self.script.steps.len());
             return Ok(());
         }
         // A reset that leaves the same state either way need not split the shots.
-        let is_same = bit.is_none() && halves[0].diagram == halves[1].diagram;
+        let is_same = bit.is_none() && outcomes.are_same;
         let shots = if is_same { [branch.shots, 0] } else { split(&mut self.random, branch.shots, weights) };
         let first = if shots.contains(&0) { shots[0] == 0 } else { shots[1] < shots[0] };
         let enter = |branch: &mut Branch<V>, value: bool| {
             branch.shots = shots[usize::from(value)];
-            branch.stepper.register.collapse(variable, value, &halves[usize::from(value)])?;
+            branch.stepper.register.collapse(variable, value, &outcomes)?;
             record(branch, value)
         };
         if !shots.contains(&0) {
-            let mut other = branch.clone();
+            let mut other =
+                Branch { stepper: branch.stepper.try_clone()?, bits: branch.bits.clone(), ..*branch };
             enter(&mut other, !first)?;
             self.waiting.push(other);
         }

@@ -4,8 +4,8 @@ use crate::{Circuit, Gate, Instruction};
 
 /// A distinct angle: its entry in the circuit's set, and the limbs of an ordinary fraction.
 const ANGLE_BYTES: usize = 160;
-/// A gate's dependencies, its depth, and its places in two schedules and in the stack that makes them.
-const SCHEDULE_BYTES: usize = 48;
+/// A gate's dependencies, its depth, and its places in the schedules and in the stack that makes them.
+const SCHEDULE_BYTES: usize = 96;
 
 /// About the size of the circuit, its text, and the lists of gates that are made from it.
 pub(super) fn bytes(circuit: &Circuit) -> usize {

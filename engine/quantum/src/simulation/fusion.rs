@@ -1,14 +1,15 @@
 //! Multiplies neighbouring gates together, so that one pass over the state applies them all.
 //!
 //! Gates with one target, and diagonal gates on any wires, combine into a 2×2 block on that target for
-//! each value of the other wires. Known qubits are resolved on the way, and never reach the diagram.
+//! each value of the other wires. Known qubits are resolved on the way, and never reach the state.
 
 use smallvec::SmallVec;
 use spinney_core::{Magnitude, Resources, Result};
 
-use super::matrices::{Matrix, Shape};
-use super::register::{Operation, Register};
-use crate::numbers::{Leaf, Wide};
+use super::matrix::{Matrix, Shape};
+use super::operation::Operation;
+use super::register::Register;
+use crate::numbers::{Leaf, Wide, integers};
 
 /// Bounds the memory of a group.
 const MAX_TERMS: usize = 1 << 12;
@@ -93,7 +94,7 @@ impl<'a, W: Wide> Group<'a, W> {
         match (matrix.shape, known(target)) {
             (Shape::Diagonal | Shape::Antidiagonal, Some(column)) if conditions.is_empty() => {
                 let row = column != (matrix.shape == Shape::Antidiagonal);
-                register.charge_rounding(matrix.error);
+                register.bound.charge_rounding(matrix.error);
                 register.multiply_phase(
                     &matrix.entries[2 * usize::from(row) + usize::from(column)],
                     matrix.is_exact,
@@ -121,16 +122,7 @@ impl<'a, W: Wide> Group<'a, W> {
             return false;
         }
 
-        // An entry of a product is off by at most (√5 + 1)·u of the sum of its two terms' moduli. Those
-        // sums have a Frobenius norm of at most 2 for unitary factors; √2, with no sum, if one is sparse.
-        let roundoffs = match matrix.shape {
-            _ if is_first || matrix.is_exact => 0.0,
-            Shape::Full => 6.5,
-            _ => 3.2,
-        };
-        let rounding = Magnitude::new(roundoffs).times_power_of_two(-i64::from(register.wide_bits()));
-        let step = matrix.error + rounding * (Magnitude::ONE + matrix.error);
-        self.error += step * (Magnitude::ONE + self.error);
+        self.error = matrix.error_after(self.error, is_first, false);
         self.terms.extend(terms);
         self.footprint = footprint;
         true
@@ -147,13 +139,13 @@ impl<'a, W: Wide> Group<'a, W> {
         footprint.target =
             footprint.target.or_else(|| footprint.selectors().max()).or(footprint.tested.first().copied());
         let Some(target) = footprint.target else {
-            register.charge_rounding(error);
+            register.bound.charge_rounding(error);
             return Ok(());
         };
         let mut selectors: Vec<_> = footprint.selectors().collect();
         selectors.sort_unstable();
 
-        let identity = [1, 0, 0, 1].map(|entry| W::small(entry, register.wide_bits()));
+        let identity = integers::<W, 4>([1, 0, 0, 1], register.wide_bits());
         let mut blocks = vec![identity; 1 << selectors.len()];
         for term in &terms {
             if blocks.len() > 16 || register.wide_bits() > f64::MANTISSA_DIGITS {
@@ -168,13 +160,8 @@ impl<'a, W: Wide> Group<'a, W> {
             };
             error += blocks.iter_mut().map(snap).max().unwrap_or_default();
         }
-        register.apply(Operation {
-            target,
-            controls: footprint.controls().collect(),
-            selectors,
-            blocks,
-            error,
-        })
+        register
+            .apply(Operation { target, controls: footprint.controls().collect(), selectors, blocks }, error)
     }
 }
 

@@ -7,14 +7,19 @@
 use std::collections::VecDeque;
 use std::mem::replace;
 
-use super::matrices::Shape;
+use super::matrices::Shapes;
 use crate::Gate;
 
 /// How much narrower another order must promise to be.
 const MARGIN: f64 = 4.0;
 
+/// The variable of each wire when the highest is on top.
+pub(super) fn natural(wires: u32) -> Vec<u32> {
+    (0..wires).rev().collect()
+}
+
 /// The variable of each wire, for gates that run in the given order.
-pub(super) fn variables<'a>(gates: impl Iterator<Item = &'a Gate>, shapes: &[Shape], wires: u32) -> Vec<u32> {
+pub(super) fn variables<'a>(gates: impl Iterator<Item = &'a Gate>, shapes: Shapes, wires: u32) -> Vec<u32> {
     let graph = Graph::new(gates, shapes, wires);
     let mut order = graph.entered.clone();
     let mut least = graph.width(&order) / MARGIN;
@@ -45,21 +50,15 @@ struct Graph {
 }
 
 impl Graph {
-    fn new<'a>(gates: impl Iterator<Item = &'a Gate>, shapes: &[Shape], wires: u32) -> Self {
+    fn new<'a>(gates: impl Iterator<Item = &'a Gate>, shapes: Shapes, wires: u32) -> Self {
         let (mut entered, mut has_entered) = (Vec::new(), vec![false; wires as usize]);
         let mut neighbours = vec![Vec::new(); wires as usize];
         for gate in gates {
-            let controls = || gate.controls.iter().map(|&(wire, _)| wire);
-            let enters = match shapes[gate.matrix.0 as usize] {
-                Shape::Diagonal => false,
-                Shape::Antidiagonal => controls().any(|wire| has_entered[wire as usize]),
-                Shape::Full => true,
-            };
-            if enters && !replace(&mut has_entered[gate.target as usize], true) {
+            if shapes.superposes(gate, &has_entered) && !replace(&mut has_entered[gate.target as usize], true)
+            {
                 entered.push(gate.target);
             }
-            let mut joined =
-                [gate.target].into_iter().chain(controls()).filter(|&wire| has_entered[wire as usize]);
+            let mut joined = gate.wires().filter(|&wire| has_entered[wire as usize]);
             if let Some(hub) = joined.next() {
                 for wire in joined {
                     neighbours[hub as usize].push(wire);

@@ -1,94 +1,47 @@
 //! From a circuit to its final state.
 
-mod auto;
+mod bound;
 mod branching;
+mod candidate;
+mod components;
+mod context;
+mod costs;
+mod final_state;
 mod footprint;
+mod forms;
 mod fusion;
 mod layout;
 mod matrices;
+mod matrix;
+mod operation;
+mod preparation;
+mod product;
+mod race;
 mod register;
 mod schedule;
 mod script;
 mod search;
+mod simplify;
 mod stepper;
+mod swaps;
 #[cfg(test)]
 mod tests;
 mod textbook;
 
-use crate::numbers::Leaf;
-use matrices::Matrices;
+use context::Context;
 use num_complex::{Complex32, Complex64};
-use register::Register;
 use script::Script;
 use search::{Attempt, Overrun};
-use spinney_core::{Error, Lease, Magnitude, Manager, Result, Settings};
+use spinney_core::{Error, Result};
 
-use super::state::Description;
-use super::{Circuit, Options, Samples, State, Strategy};
-
-/// What the strategies work with.
-struct Context<'a, V: Leaf> {
-    circuit: &'a Circuit,
-    options: &'a Options,
-    manager: Manager<V>,
-    matrices: Matrices<V::Wide>,
-    limit: Magnitude,
-    _memory: Lease,
-}
-
-/// Where a strategy stopped: at the end, or when the bound passed the limit.
-struct Ending<V: Leaf> {
-    register: Register<V>,
-    /// By wire.
-    variables: Vec<u32>,
-    /// The share of the gates that have run.
-    progress: f64,
-}
-
-impl<V: Leaf> Ending<V> {
-    fn new(register: Register<V>, variables: Vec<u32>, done: usize, total: usize) -> Self {
-        Self { register, variables, progress: done.max(1) as f64 / total.max(1) as f64 }
-    }
-}
-
-impl<V: Leaf> Context<'_, V> {
-    /// The state |0…0⟩. It is rescaled unless that would change the meaning of the user's δ.
-    fn register(&self) -> Register<V> {
-        Register::new(
-            &self.manager,
-            self.circuit.qubits(),
-            self.options.accuracy.delta.is_none_or(Magnitude::is_zero),
-        )
-    }
-
-    fn is_doomed(&self, register: &Register<V>) -> bool {
-        register.error().total() > self.limit
-    }
-
-    fn script(&self) -> Script {
-        Script::new(self.circuit, self.matrices.not(), self.options.strategy == Strategy::Auto)
-    }
-
-    /// The state at the end of `script`. `variables` go by wire.
-    fn state(&self, register: Register<V>, script: &Script, variables: &[u32]) -> Result<State> {
-        let (diagram, exponent, error) = register.finish()?;
-        let description = Description {
-            places: script.wires.iter().map(|&wire| variables[wire as usize]).collect(),
-            exponent,
-            error,
-            delta: self.manager.delta().times_power_of_two(exponent),
-            classical_bits: self.circuit.classical_bits(),
-            measurements: script.measurements.clone(),
-        };
-        Ok(State::new(diagram, description))
-    }
-}
+use crate::numbers::Leaf;
+use crate::{Circuit, Options, Samples, State};
 
 /// What is tried at one precision and δ after another.
 trait Task {
     type Output;
 
-    fn run<V: Leaf>(&self, context: &Context<V>) -> Result<Result<Self::Output, Overrun>>;
+    fn run<V: Leaf>(&self, context: &Context<V>, script: Script) -> Result<Result<Self::Output, Overrun>>;
 }
 
 struct FinalState;
@@ -96,19 +49,8 @@ struct FinalState;
 impl Task for FinalState {
     type Output = State;
 
-    fn run<V: Leaf>(&self, context: &Context<V>) -> Result<Result<State, Overrun>> {
-        let script = context.script();
-        let gates = script.gates().next().unwrap_or_default();
-        let Ending { register, variables, progress } = match context.options.strategy {
-            Strategy::Auto => auto::run(context, gates)?,
-            Strategy::Textbook => textbook::run(context, gates)?,
-        };
-        if context.is_doomed(&register) {
-            return Ok(Err(Overrun { error: register.error(), progress }));
-        }
-        let state = context.state(register, &script, &variables)?;
-        let error = state.decimal_error();
-        Ok(if error.total() <= context.limit { Ok(state) } else { Err(Overrun { error, progress }) })
+    fn run<V: Leaf>(&self, context: &Context<V>, script: Script) -> Result<Result<State, Overrun>> {
+        final_state::run(context, script)
     }
 }
 
@@ -120,8 +62,8 @@ struct Shots {
 impl Task for Shots {
     type Output = Samples;
 
-    fn run<V: Leaf>(&self, context: &Context<V>) -> Result<Result<Samples, Overrun>> {
-        branching::run(context, self.shots, self.seed)
+    fn run<V: Leaf>(&self, context: &Context<V>, script: Script) -> Result<Result<Samples, Overrun>> {
+        branching::run(context, script, self.shots, self.seed)
     }
 }
 
@@ -171,6 +113,7 @@ impl Circuit {
             error: state.error(),
             precision: state.precision(),
             delta: state.delta(),
+            representation: state.representation(),
             branches: 1,
             nodes: state.node_count()?.total(),
         })
@@ -180,9 +123,9 @@ impl Circuit {
         let mut attempt = Attempt::first(&options.accuracy);
         loop {
             let outcome = match attempt.precision {
-                24 => self.context::<Complex32>(options, attempt).and_then(|context| task.run(&context)),
-                53 => self.context::<Complex64>(options, attempt).and_then(|context| task.run(&context)),
-                _ => self.context::<rug::Complex>(options, attempt).and_then(|context| task.run(&context)),
+                24 => self.attempt::<Complex32, T>(options, attempt, task),
+                53 => self.attempt::<Complex64, T>(options, attempt, task),
+                _ => self.attempt::<rug::Complex, T>(options, attempt, task),
             };
             attempt = match outcome {
                 Ok(Ok(output)) => return Ok(output),
@@ -195,12 +138,13 @@ impl Circuit {
         }
     }
 
-    fn context<'a, V: Leaf>(&'a self, options: &'a Options, attempt: Attempt) -> Result<Context<'a, V>> {
-        let Attempt { precision, delta, limit, .. } = attempt;
-        let settings = Settings::new().with_precision(precision).with_delta(delta);
-        let _memory = options.resources.reserve(footprint::bytes(self))?;
-        let manager = Manager::<V>::new(settings.with_resources(options.resources.clone()))?;
-        let matrices = Matrices::evaluate(self, precision, &options.resources)?;
-        Ok(Context { circuit: self, options, manager, matrices, limit, _memory })
+    fn attempt<V: Leaf, T: Task>(
+        &self,
+        options: &Options,
+        attempt: Attempt,
+        task: &T,
+    ) -> Result<Result<T::Output, Overrun>> {
+        let (context, script) = Context::<V>::new(self, options, attempt)?;
+        task.run(&context, script)
     }
 }

@@ -1,115 +1,67 @@
-//! A state in the making, and its running error bound.
-//!
-//! Let ψ be the exact state, and let the computed one lie within b of it, so that its norm is at most
-//! 1 + b. A step applies a matrix within η of the exact unitary, and the engine adds an error e. The
-//! unitary does not stretch the old error, so the new bound is b + η·(1 + b) + e.
+//! A state in the making, in any form, with its running error bound.
 
-use spinney_core::{Bounded, Diagram, ErrorBound, LocalMatrix, Magnitude, Manager, Norm, Result, Value};
+use spinney_core::{ErrorBound, Magnitude, Result, Value};
 
-use crate::numbers::{Leaf, Wide, narrow_block};
+use super::bound::RunningBound;
+use super::forms::{Dense, Form, Outcomes};
+use super::operation::Operation;
+use crate::Representation;
+use crate::numbers::{Leaf, Wide, integers};
+use crate::state::Part;
 
-/// The largest leaf is measured after this many mixing gates. Each changes it by at most √2.
-const MIXES_PER_MEASURE: u32 = 6;
-/// A rescaling by less than 2 to this power waits for a gate that can carry it for free.
-const URGENT_SHIFT: i32 = 3;
-
-/// The computed state is `phase` · 2^`exponent` · `diagram`, times the basis state of the known qubits.
-#[derive(Clone)]
+/// The computed state is `phase` · `form`, times the basis state of the known qubits.
 pub(super) struct Register<V: Leaf> {
-    /// It does not depend on the variables of known qubits.
-    diagram: Diagram<V>,
+    /// It lies over the variables that are not known.
+    form: Box<dyn Form<V>>,
     /// By variable: the value of each qubit that is in no superposition.
     known: Vec<Option<bool>>,
-    known_count: u32,
-    /// `None` stands for 1.
+    /// `None` stands for 1. After a measurement this also carries the scale back to length 1.
     phase: Option<V::Wide>,
-    exponent: i64,
-    /// `None` if the leaves must stay the amplitudes themselves.
-    scaling: Option<Scaling>,
-    error: ErrorBound,
+    pub bound: RunningBound,
+    /// The mantissa bits of the entries of gates.
+    wide_bits: u32,
+    /// A known qubit stays known if a gate gives its other value at most this amplitude.
+    delta: Magnitude,
 }
 
-/// Keeps the largest leaf near 1, so that δ follows the amplitudes and nothing underflows.
-#[derive(Clone, Copy, Default)]
-struct Scaling {
-    mixes: u32,
-    /// The power of two by which the leaves should be multiplied.
-    shift: i32,
-}
-
-/// A table of 2×2 blocks on `target`, as [`LocalMatrix`] has it, and how far it is from a unitary one.
-pub(super) struct Operation<W> {
-    pub target: u32,
-    pub controls: Vec<(u32, bool)>,
-    pub selectors: Vec<u32>,
-    pub blocks: Vec<[W; 4]>,
-    pub error: Magnitude,
-}
-
-/// The part of a state in which one qubit has a given value.
-pub(super) struct Half<V> {
-    pub diagram: Diagram<V>,
-    /// The Euclidean length of its leaves, with that qubit and the known ones left out.
-    pub length: Magnitude,
-}
+/// The parts of a product state, each with its variables.
+pub(super) type Parts<V> = Vec<(Part<V>, Vec<u32>)>;
 
 impl<V: Leaf> Register<V> {
-    pub fn new(manager: &Manager<V>, qubits: u32, rescales: bool) -> Self {
-        Self {
-            diagram: manager.one(),
-            known: vec![Some(false); qubits as usize],
-            known_count: qubits,
-            phase: None,
-            exponent: 0,
-            scaling: rescales.then(Scaling::default),
-            error: ErrorBound::ZERO,
-        }
+    /// The state |0…0⟩, given a form that is still the number 1.
+    pub fn new(form: Box<dyn Form<V>>, variables: u32, precision: u32, delta: Magnitude) -> Self {
+        let (known, wide_bits) = (vec![Some(false); variables as usize], V::Wide::bits(precision));
+        Self { form, known, phase: None, bound: RunningBound::default(), wide_bits, delta }
     }
 
-    pub fn diagram(&self) -> &Diagram<V> {
-        &self.diagram
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            form: self.form.try_clone()?,
+            known: self.known.clone(),
+            phase: self.phase.clone(),
+            ..*self
+        })
+    }
+
+    pub fn form(&self) -> &dyn Form<V> {
+        &*self.form
     }
 
     pub fn error(&self) -> ErrorBound {
-        self.error
+        self.bound.0
+    }
+
+    pub fn wide_bits(&self) -> u32 {
+        self.wide_bits
     }
 
     pub fn known(&self, variable: u32) -> Option<bool> {
         self.known[variable as usize]
     }
 
-    fn variables(&self) -> u32 {
-        self.known.len() as u32
-    }
-
-    fn precision(&self) -> u32 {
-        self.diagram.manager().precision()
-    }
-
-    /// The mantissa bits of the entries of gates.
-    pub fn wide_bits(&self) -> u32 {
-        V::Wide::bits(self.precision())
-    }
-
-    /// Accounts for a matrix that is within `distance` of the exact one.
-    pub fn charge(&mut self, distance: ErrorBound) {
-        if distance != ErrorBound::ZERO {
-            self.error += distance * (Magnitude::ONE + self.error.total());
-        }
-    }
-
-    pub fn charge_rounding(&mut self, distance: Magnitude) {
-        self.charge(ErrorBound::new(distance, Magnitude::ZERO));
-    }
-
-    /// Takes the result of a step, whose error is in the Euclidean norm over all variables. That counts
-    /// every entry twice for each known qubit.
-    pub fn accept(&mut self, Bounded { diagram, error, .. }: Bounded<V>) {
-        self.diagram = diagram;
-        if error != ErrorBound::ZERO {
-            let unit = Magnitude::power_of_two(2 * self.exponent - i64::from(self.known_count)).sqrt();
-            self.error += error * self.phase.as_ref().map_or(unit, |phase| unit * phase.magnitude());
-        }
+    /// Changes the value of a known qubit.
+    pub fn set_known(&mut self, variable: u32, value: bool) {
+        self.known[variable as usize] = Some(value);
     }
 
     /// Multiplies the state by `factor`, whose own error the caller charges.
@@ -118,184 +70,151 @@ impl<V: Leaf> Register<V> {
             return;
         }
         if self.phase.is_some() && !is_exact {
-            self.charge_rounding(self.product_rounding() * factor.magnitude());
+            self.bound.charge_rounding(self.product_rounding() * factor.magnitude());
         }
         self.phase = Some(self.phase.as_ref().map_or_else(|| factor.clone(), |phase| phase.times(factor)));
     }
 
     /// More than √5·u.
     fn product_rounding(&self) -> Magnitude {
-        Magnitude::new(2.25).times_power_of_two(-i64::from(self.wide_bits()))
+        Magnitude::new(2.25).times_power_of_two(-i64::from(self.wide_bits))
     }
 
-    /// Changes the value of a known qubit.
-    pub fn set_known(&mut self, variable: u32, value: bool) {
-        self.known[variable as usize] = Some(value);
+    /// Bounds the length of the form, while the state is `phase` times it.
+    fn form_length(&self, phase: Option<&V::Wide>) -> Magnitude {
+        // The first factor makes up for a divisor that was rounded up.
+        phase.map_or(Magnitude::ONE, |phase| Magnitude::new(1.0 + 1e-9) / phase.magnitude())
+            * self.bound.length()
     }
 
-    pub fn apply(&mut self, mut operation: Operation<V::Wide>) -> Result<()> {
-        self.charge_rounding(operation.error);
-        let is_mixing = operation.blocks.iter().any(|[a, b, ..]| !a.is(0) && !b.is(0));
-        if let Some(value) = self.known(operation.target) {
-            if operation.controls.is_empty() {
-                let column = usize::from(value);
+    /// Adds an error of the form to the bound.
+    fn accept(&mut self, error: ErrorBound) {
+        if error != ErrorBound::ZERO {
+            self.bound.0 += self.phase.as_ref().map_or(error, |phase| error * phase.magnitude());
+        }
+    }
+
+    /// Applies an operation that is within `error` of the exact unitary.
+    pub fn apply(&mut self, mut operation: Operation<V::Wide>, error: Magnitude) -> Result<()> {
+        self.bound.charge_rounding(error);
+        let (target, is_mixing) = (operation.target, operation.is_mixing());
+        match self.known(target) {
+            Some(value) if operation.controls.is_empty() => {
                 if let [block] = &operation.blocks[..]
-                    && self.stays_known(operation.target, [&block[column], &block[2 + column]])
+                    && self.stays_known(target, [&block[usize::from(value)], &block[2 + usize::from(value)]])
                 {
                     return Ok(());
                 }
-                // Both halves of the diagram are the same, so a diagonal block makes the column.
-                let zero = V::Wide::small(0, self.wide_bits());
-                for block in &mut operation.blocks {
-                    *block = [block[column].clone(), zero.clone(), zero.clone(), block[2 + column].clone()];
-                }
-                self.known[operation.target as usize] = None;
-                self.known_count -= 1;
-            } else {
-                self.unfold([operation.target])?;
+                self.form.prepare_entry(&mut operation, value);
+                self.known[target as usize] = None;
             }
+            Some(_) => self.insert([target])?,
+            None => {}
         }
-        self.transform(operation)?;
-        if is_mixing { self.after_mixing() } else { Ok(()) }
+        self.transform(operation, error)?;
+        self.rescale_if(is_mixing)
+    }
+
+    /// Applies an operation in the textbook's way. None of its qubits may be known.
+    pub fn multiply(&mut self, operation: Operation<V::Wide>, error: Magnitude) -> Result<()> {
+        self.bound.charge_rounding(error);
+        let (is_mixing, length) = (operation.is_mixing(), self.form_length(self.phase.as_ref()));
+        let error = self.form.multiply(operation, length)?;
+        self.accept(error);
+        self.rescale_if(is_mixing)
+    }
+
+    fn rescale_if(&mut self, is_mixing: bool) -> Result<()> {
+        if is_mixing && self.form.after_mixing()? { self.apply_phase() } else { Ok(()) }
     }
 
     /// A known qubit gets these two amplitudes. It stays known if one of them merges with zero.
     fn stays_known(&mut self, variable: u32, amplitudes: [&V::Wide; 2]) -> bool {
         let sizes = amplitudes.map(Value::magnitude);
         let (value, lost) = (sizes[1] > sizes[0], sizes[0].min(sizes[1]));
-        if lost > self.diagram.manager().delta() {
+        if lost > self.delta {
             return false;
         }
-        self.charge(ErrorBound::new(Magnitude::ZERO, lost));
+        self.bound.charge(ErrorBound::new(Magnitude::ZERO, lost));
         self.set_known(variable, value);
         self.multiply_phase(amplitudes[usize::from(value)], false);
         true
     }
 
-    /// Multiplies the diagram by an operation whose own error is already charged. One that touches
-    /// every entry also takes in the phase and the waiting rescaling.
-    fn transform(&mut self, operation: Operation<V::Wide>) -> Result<()> {
-        let Operation { target, controls, selectors, mut blocks, error } = operation;
-        // The norm of what the matrix is applied to, as a multiple of the state's.
-        let mut weight = Magnitude::ONE;
-        let mut shift = 0;
-        if controls.is_empty() {
-            if let Some(phase) = self.phase.take() {
-                blocks.as_flattened_mut().iter_mut().for_each(|entry| *entry = entry.times(&phase));
-                // The Frobenius norm of a block is at most √2 times its spectral norm.
-                self.charge_rounding(
-                    self.product_rounding() * Magnitude::new(1.42) * (Magnitude::ONE + error),
-                );
-                weight = Magnitude::new(1.0 + 1e-9) / phase.magnitude();
-            }
-            shift = self.scaling.as_mut().map_or(0, |scaling| std::mem::take(&mut scaling.shift));
+    /// Applies an operation whose own `error` is already charged. One without controls takes in the phase.
+    fn transform(&mut self, mut operation: Operation<V::Wide>, error: Magnitude) -> Result<()> {
+        let length = self.form_length(self.phase.as_ref());
+        if let Some(phase) = self.phase.take_if(|_| operation.controls.is_empty()) {
+            operation.blocks.as_flattened_mut().iter_mut().for_each(|entry| *entry = entry.times(&phase));
+            // The Frobenius norm of a block is at most √2 times its spectral norm.
+            self.bound
+                .charge_rounding(self.product_rounding() * Magnitude::new(1.42) * (Magnitude::ONE + error));
         }
-        if shift != 0 {
-            blocks.as_flattened_mut().iter_mut().for_each(|entry| entry.times_power_of_two(shift));
-            self.exponent -= i64::from(shift);
-        }
-
-        // Scaling down can underflow a double's entry. This is more than that loses, and nothing to rug.
-        let underflow = if shift < 0 {
-            Magnitude::power_of_two(-20 * i64::from(self.wide_bits()))
-        } else {
-            Magnitude::ZERO
-        };
-        let mut moved = Magnitude::ZERO;
-        let narrow = |block| {
-            let (block, distance) = narrow_block::<V>(block, self.precision());
-            moved = moved.max(distance);
-            block
-        };
-        let matrix = LocalMatrix::selected(target, &selectors, blocks.into_iter().map(narrow).collect())?;
-        let matrix =
-            controls.iter().fold(matrix, |matrix, &(variable, value)| matrix.with_control(variable, value));
-        self.charge_rounding(((moved + underflow) * weight).times_power_of_two((-shift).into()));
-        self.accept(self.diagram.transform(&matrix, Norm::Euclidean, self.variables())?);
+        let error = self.form.apply(operation, length)?;
+        self.accept(error);
         Ok(())
     }
 
-    /// Takes the phase and the waiting rescaling into the diagram.
-    fn settle(&mut self) -> Result<()> {
-        let identity = [1, 0, 0, 1].map(|entry| V::Wide::small(entry, self.wide_bits()));
-        let (controls, selectors) = (Vec::new(), Vec::new());
-        self.transform(Operation {
-            target: 0,
-            controls,
-            selectors,
-            blocks: vec![identity],
-            error: Magnitude::ZERO,
-        })
+    /// Multiplies the phase into the form, which lets an MTBDD rescale too. An empty array keeps it waiting.
+    fn apply_phase(&mut self) -> Result<()> {
+        let Some(variable) = self.form.any_variable() else { return Ok(()) };
+        self.transform(Operation::plain(variable, integers([1, 0, 0, 1], self.wide_bits)), Magnitude::ZERO)
     }
 
-    /// Follows a gate that can change the size of the largest leaf.
-    pub fn after_mixing(&mut self) -> Result<()> {
-        let variables = self.variables();
-        let Some(scaling) = &mut self.scaling else { return Ok(()) };
-        scaling.mixes += 1;
-        if scaling.mixes < MIXES_PER_MEASURE {
-            return Ok(());
-        }
-        // The aim is [1/4, 1/2): leaves that grow need the room, or their noise would exceed δ.
-        let largest = self.diagram.norm(Norm::Max, variables)?;
-        let shift = largest.parts().map_or(0, |(_, exponent)| -2 - exponent);
-        *scaling = Scaling { mixes: 0, shift };
-        if shift.abs() >= URGENT_SHIFT { self.settle() } else { Ok(()) }
+    /// Finds the two outcomes of measuring a qubit that is not known.
+    pub fn measure(&mut self, variable: u32) -> Result<Outcomes> {
+        let outcomes = self.form.measure(variable)?;
+        self.accept(outcomes.error);
+        Ok(outcomes)
     }
 
-    /// The two outcomes of measuring a qubit that is not known.
-    pub fn halves(&self, variable: u32) -> Result<[Half<V>; 2]> {
-        let half = |value| -> Result<_> {
-            let diagram = self.diagram.restrict(&[(variable, value)])?;
-            let repeats = Magnitude::power_of_two(-i64::from(self.known_count) - 1).sqrt();
-            Ok(Half { length: diagram.norm(Norm::Euclidean, self.variables())? * repeats, diagram })
-        };
-        Ok([half(false)?, half(true)?])
-    }
-
-    /// Goes on with one outcome of a measurement, at length 1. The phase no longer matters, so its place
-    /// is free for the scale. The errors so far stay in the sum.
-    pub fn collapse(&mut self, variable: u32, value: bool, half: &Half<V>) -> Result<()> {
-        self.diagram = half.diagram.clone();
+    /// Goes on with one of the `outcomes`, at length 1. The errors so far stay in the sum.
+    pub fn collapse(&mut self, variable: u32, value: bool, outcomes: &Outcomes) -> Result<()> {
+        let (scale, is_urgent) = self.form.collapse(variable, value, outcomes.lengths[usize::from(value)])?;
         self.set_known(variable, value);
-        self.known_count += 1;
-        let scale = Magnitude::ONE / half.length;
-        self.exponent =
-            scale.parts().filter(|_| self.scaling.is_some()).map_or(0, |(_, exponent)| exponent.into());
-        let rest = scale.times_power_of_two(-self.exponent).to_float();
-        self.phase = Some(V::Wide::rounded(&rest.into(), self.wide_bits()));
-        // The largest leaf may have gone with the other outcome. A given δ needs true amplitudes.
-        match &mut self.scaling {
-            Some(scaling) => {
-                scaling.mixes = MIXES_PER_MEASURE;
-                self.after_mixing()
-            }
-            None => self.settle(),
-        }
+        self.phase = Some(V::Wide::rounded(&scale.to_float().into(), self.wide_bits));
+        if is_urgent { self.apply_phase() } else { Ok(()) }
     }
 
-    /// Puts known qubits, given from the last variable up, into the diagram. This is exact.
-    pub fn unfold(&mut self, variables: impl IntoIterator<Item = u32>) -> Result<()> {
-        let manager = self.diagram.manager();
-        let (zero, mut basis_state) = (manager.zero(), manager.one());
-        for variable in variables {
-            basis_state = match self.known[variable as usize].take() {
-                Some(true) => manager.node(variable, &zero, &basis_state)?,
-                Some(false) => manager.node(variable, &basis_state, &zero)?,
-                None => continue,
-            };
-            self.known_count -= 1;
-        }
-        self.diagram = self.diagram.times(&basis_state)?.diagram;
+    /// Puts those of the `variables` that are known into the form. They are given from the last one up.
+    pub fn insert(&mut self, variables: impl IntoIterator<Item = u32>) -> Result<()> {
+        let take = |variable: u32| self.known[variable as usize].take().map(|value| (variable, value));
+        let values: Vec<_> = variables.into_iter().filter_map(take).collect();
+        let error = self.form.insert(&values)?;
+        self.accept(error);
         Ok(())
     }
 
-    /// The diagram over all qubits, the power of two that makes amplitudes of its leaves, and the bound.
-    pub fn finish(mut self) -> Result<(Diagram<V>, i64, ErrorBound)> {
-        if self.phase.is_some() {
-            self.settle()?;
+    pub fn insert_all(&mut self) -> Result<()> {
+        self.insert((0..self.known.len() as u32).rev())
+    }
+
+    /// Turns a diagram into an array.
+    pub fn make_dense(&mut self) -> Result<()> {
+        let count = self.known.len() as u32;
+        let mut variables: Vec<_> = (0..count).filter(|&variable| self.known(variable).is_none()).collect();
+        let (array, error) = self.form.to_array(&variables, count)?;
+        variables.reverse();
+        self.form = Box::new(Dense::new(array, variables));
+        self.accept(ErrorBound::new(error, Magnitude::ZERO));
+        Ok(())
+    }
+
+    /// The finished state and its bound. Known qubits stay out of an array, each as a part of its own.
+    pub fn finish(mut self, precision: u32) -> Result<(Parts<V>, ErrorBound)> {
+        if self.form.any_variable().is_none() {
+            self.insert([0])?;
         }
-        self.unfold((0..self.variables()).rev())?;
-        Ok((self.diagram, self.exponent, self.error))
+        if self.phase.is_some() {
+            self.apply_phase()?;
+        }
+        if self.form.representation() != Representation::Dense {
+            self.insert_all()?;
+        }
+        let mut parts = vec![self.form.into_part(self.known.len() as u32)?];
+        parts.extend((0..).zip(self.known).filter_map(|(variable, value)| {
+            Some((Part::Qubit(integers(if value? { [0, 1] } else { [1, 0] }, precision)), vec![variable]))
+        }));
+        Ok((parts, self.bound.0))
     }
 }

@@ -10,7 +10,8 @@ use std::mem::{replace, take};
 
 use spinney_core::Magnitude;
 
-use super::matrices::Shape;
+use super::matrices::Shapes;
+use super::matrix::Shape;
 use crate::Gate;
 
 /// Which gates run for their own sake, in file order. The others run when those need them.
@@ -20,11 +21,14 @@ pub(super) enum Order {
     Lazy,
     /// Also every controlled writer. This can entangle qubits long before they are needed.
     Eager,
+    /// All of them. The author of a circuit may know best.
+    File,
 }
 
 pub(super) struct Dependencies<'a> {
-    gates: &'a [Gate],
-    shapes: &'a [Shape],
+    gates: Vec<&'a Gate>,
+    shapes: Shapes<'a>,
+    pub wires: u32,
     /// The dependencies of gate g are `needs[starts[g]..starts[g + 1]]`.
     needs: Vec<u32>,
     starts: Vec<usize>,
@@ -39,11 +43,12 @@ enum Task {
 }
 
 impl<'a> Dependencies<'a> {
-    pub fn new(gates: &'a [Gate], shapes: &'a [Shape], wires: u32) -> Self {
-        let mut this = Self { gates, shapes, needs: Vec::new(), starts: vec![0], depths: Vec::new() };
+    pub fn new(gates: Vec<&'a Gate>, shapes: Shapes<'a>, wires: u32) -> Self {
+        let mut this = Self { gates, shapes, wires, needs: Vec::new(), starts: vec![0], depths: Vec::new() };
         let mut writers = vec![None; wires as usize];
         let mut readers = vec![Vec::new(); wires as usize];
-        for (number, gate) in (0..).zip(gates) {
+        for number in 0..this.gates.len() as u32 {
+            let gate = this.gates[number as usize];
             let (start, writes) = (this.needs.len(), this.writes(number));
             let read = gate.controls.iter().map(|&(wire, _)| wire).chain((!writes).then_some(gate.target));
             for wire in read {
@@ -63,15 +68,18 @@ impl<'a> Dependencies<'a> {
     }
 
     fn writes(&self, gate: u32) -> bool {
-        self.shapes[self.gates[gate as usize].matrix.0 as usize] != Shape::Diagonal
+        self.shapes.of(self.gates[gate as usize]) != Shape::Diagonal
     }
 
     fn of(&self, gate: u32) -> &[u32] {
         &self.needs[self.starts[gate as usize]..self.starts[gate as usize + 1]]
     }
 
-    /// The numbers of all gates, each after those that it depends on.
-    pub fn schedule(&self, order: Order) -> Vec<u32> {
+    /// All gates, each after those that it depends on.
+    pub fn schedule(&self, order: Order) -> Vec<&'a Gate> {
+        if order == Order::File {
+            return self.gates.clone();
+        }
         let mut is_needed = vec![false; self.gates.len()];
         self.needs.iter().for_each(|&need| is_needed[need as usize] = true);
         let is_root = |&gate: &u32| {
@@ -85,7 +93,9 @@ impl<'a> Dependencies<'a> {
         let mut writers = Vec::new();
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Run(gate) if !replace(&mut has_run[gate as usize], true) => schedule.push(gate),
+                Task::Run(gate) if !replace(&mut has_run[gate as usize], true) => {
+                    schedule.push(self.gates[gate as usize])
+                }
                 Task::Visit(gate) if !has_run[gate as usize] => {
                     // Diagonal gates run just before the one that needs them, and so after all writers.
                     tasks.push(Task::Run(gate));

@@ -4,11 +4,27 @@ use std::ops::Range;
 
 use rug::Integer;
 use smallvec::smallvec;
+use spinney_core::ErrorBound;
 
 use crate::{Circuit, Gate, Instruction, MatrixId};
 
+/// Gates that run without a measurement or a jump between them.
+#[derive(Default)]
+pub(super) struct Block {
+    pub gates: Vec<Gate>,
+    /// How far rewriting the gates has moved their exact result.
+    pub error: ErrorBound,
+}
+
+impl Block {
+    /// Planning needs tables by wire, which cost more than it can save on a few gates.
+    pub fn is_long(gates: &[Gate], wires: u32) -> bool {
+        gates.len() > wires as usize / 16
+    }
+}
+
 pub(super) enum Step {
-    Gates(Vec<Gate>),
+    Gates(Block),
     Measure {
         wire: u32,
         bit: u32,
@@ -56,9 +72,10 @@ impl Script {
     fn add(&mut self, instruction: &Instruction) {
         let wire = |qubit: &u32| self.wires[*qubit as usize];
         match instruction {
-            Instruction::Gate(Gate { matrix, target, controls }) => {
-                let controls = controls.iter().map(|(qubit, value)| (wire(qubit), *value)).collect();
-                self.add_gate(Gate { matrix: *matrix, target: wire(target), controls });
+            Instruction::Gate(gate) => {
+                let mut gate = gate.clone();
+                gate.rename(&self.wires);
+                self.add_gate(gate);
             }
             Instruction::Swap(a, b) => {
                 for (control, target) in
@@ -92,8 +109,8 @@ impl Script {
 
     fn add_gate(&mut self, gate: Gate) {
         match self.steps.last_mut() {
-            Some(Step::Gates(gates)) if self.is_open => gates.push(gate),
-            _ => self.steps.push(Step::Gates(vec![gate])),
+            Some(Step::Gates(block)) if self.is_open => block.gates.push(gate),
+            _ => self.steps.push(Step::Gates(Block { gates: vec![gate], error: ErrorBound::ZERO })),
         }
         self.is_open = true;
     }
@@ -102,7 +119,7 @@ impl Script {
     pub fn gates(&self) -> impl Iterator<Item = &[Gate]> {
         self.steps
             .iter()
-            .filter_map(|step| if let Step::Gates(gates) = step { Some(&gates[..]) } else { None })
+            .filter_map(|step| if let Step::Gates(block) = step { Some(&block.gates[..]) } else { None })
     }
 }
 
@@ -139,9 +156,7 @@ impl Used {
     fn note(&mut self, instruction: &Instruction) {
         let mut note = |qubit: &u32| self.qubits[*qubit as usize] = true;
         match instruction {
-            Instruction::Gate(gate) => {
-                gate.controls.iter().map(|(qubit, _)| qubit).chain([&gate.target]).for_each(note)
-            }
+            Instruction::Gate(gate) => gate.wires().for_each(|qubit| note(&qubit)),
             Instruction::Swap(a, b) => [a, b].into_iter().for_each(note),
             Instruction::Reset(qubit) => note(qubit),
             Instruction::Measure { qubit, bit } => {
