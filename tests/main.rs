@@ -6,6 +6,7 @@ mod max_error;
 mod qiskit;
 mod readout;
 mod reference;
+mod representations;
 mod saved_forms;
 mod saving;
 mod statuses;

@@ -14,8 +14,7 @@ const SKEWED: &str = "qreg q[3]; ry(2*pi/3) q[0]; ry(pi/4) q[1];";
 fn json_has_the_documented_fields() {
     let run = simulate(BELL, "--json --threads 3 --delta 1e-13 --shots 1 --seed 7");
     let report = run.json();
-    let fields =
-        "amplitudes counts delta error_bound merging nodes precision qubits rounding seconds seed threads";
+    let fields = "amplitudes counts delta error_bound merging nodes precision qubits representation rounding seconds seed threads";
     assert_eq!(keys(&report).join(" "), fields);
     assert_eq!(
         ["qubits", "precision", "threads", "nodes"].map(|name| report[name].as_u64()),

@@ -77,7 +77,9 @@ fn damaged_files_are_refused_by_name_and_cause() {
 fn bad_destinations_are_found_before_the_simulation() {
     let folder = tempdir().unwrap();
     // The simulation itself would end with status 3.
-    let run = |arguments| simulate(folder.path(), &dense(40), &format!("--memory 4M {arguments}"));
+    let run = |arguments| {
+        simulate(folder.path(), &dense(40), &format!("--representation mtbdd --memory 4M {arguments}"))
+    };
     run("--save missing/state").assert_fails(2, &["--save", "missing/state"]);
     run("--dot .").assert_fails(2, &["--dot", "directory"]);
     run("--save out --dot ./out").assert_fails(2, &["same file as --save"]);
@@ -96,7 +98,7 @@ fn bad_destinations_are_found_before_the_simulation() {
 #[test]
 fn one_failed_output_does_not_cost_the_others() {
     let folder = tempdir().unwrap();
-    let run = simulate(folder.path(), &dense(11), "--save state --dot drawing");
+    let run = simulate(folder.path(), &dense(11), "--representation mtbdd --save state --dot drawing");
     assert!(
         run.status == Some(2) && run.stderr.contains("limit is 2000") && run.stdout.contains("error bound")
     );
@@ -111,7 +113,9 @@ fn one_failed_output_does_not_cost_the_others() {
 #[test]
 fn a_drawing_has_qubit_names_and_true_amplitudes() {
     let folder = tempdir().unwrap();
-    let drawing = simulate(folder.path(), "qreg q[8]; h q; s q[5];", "--save state --dot -").stdout;
+    let drawing =
+        simulate(folder.path(), "qreg q[8]; h q; s q[5];", "--representation mtbdd --save state --dot -")
+            .stdout;
     let mut labels: Vec<_> =
         drawing.split("label=\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
     labels.sort_unstable();
@@ -134,7 +138,8 @@ fn a_kill_during_the_save_leaves_the_earlier_file_whole() {
     for _ in 0..20 {
         simulate(path, SMALL, "--json --save state").json();
         let earlier = fs::read(path.join("state")).unwrap();
-        let arguments = "simulate large.qasm --precision 1000 --threads 1 --top 0 --save state".split(' ');
+        let arguments =
+            "simulate large.qasm --delta 0 --precision 1000 --threads 1 --top 0 --save state".split(' ');
         let mut child =
             Command::new(SPINNEY).args(arguments).current_dir(path).stdout(Stdio::null()).spawn().unwrap();
         while child.try_wait().unwrap().is_none() && !is_saving() {

@@ -39,6 +39,7 @@ fn bad_arguments_give_status_2_and_name_the_option() {
         "--timeout 0",
         "--shots 9007199254740993",
         "--strategy fast",
+        "--representation sparse",
         "--amplitude 0x",
         "--amplitude 010",
     ] {

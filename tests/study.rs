@@ -2,6 +2,7 @@
 
 mod resuming;
 mod shards;
+mod weighted;
 
 use std::collections::BTreeMap;
 use std::fs;

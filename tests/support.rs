@@ -9,6 +9,7 @@ use spinney::rug::{Complex, Float};
 
 pub const SPINNEY: &str = env!("CARGO_BIN_EXE_spinney");
 pub const STRATEGIES: [&str; 2] = ["auto", "textbook"];
+pub const REPRESENTATIONS: [&str; 4] = ["auto", "mtbdd", "weighted", "dense"];
 /// Comparisons have far more bits than any run that they judge.
 pub const BITS: u32 = 512;
 

@@ -135,3 +135,40 @@ fn a_state_must_fit_its_diagram() {
     assert_refused(state(0, &[2, 1, 1000, 1, 0]), "past the end");
     assert_refused(state(0, &[u32::MAX, 0, 0]), "more qubits");
 }
+
+#[test]
+fn factors_must_fit_their_state() {
+    let factor =
+        |form: u32, qubits: u32, data: &[u32]| [&[form, qubits, 4 * data.len() as u32, 0], data].concat();
+    let state = |factors: &[&[u32]]| {
+        let qubits = words("QUBS", &[0, 0, 0, 0, 0, 2, 0, 0, 0, 1]);
+        let factors = words("FACT", &[&[0; 6], &factors.concat()[..]].concat());
+        State::load(&read(&file(&[head(4, 24), qubits, factors]))?, &Resources::new())
+    };
+    let [one, short, long] = [1.0, 0.6, 0.8].map(f32::to_bits);
+    let qubit = &factor(4, 1, &[0, 0, 0, one]);
+    // The root's weight and exponent, the count, and one node with its variable and two edges.
+    let weighted = |exponent, variable, child, weight| {
+        factor(2, 1, &[one, 0, exponent, 0, 1, variable, 0, short, 0, child, weight, 0])
+    };
+    let good = state(&[qubit, &weighted(1, 0, 0, long)]).unwrap();
+    assert_eq!(
+        ["01", "11", "10"].map(|bits| good.amplitude(bits).unwrap().to_complex64().im as f32),
+        [1.2, 1.6, 0.0]
+    );
+    assert_refused(state(&[]), "fewer qubits");
+    assert_refused(state(&[qubit]), "fewer qubits");
+    assert_refused(state(&[qubit, qubit, qubit]), "more qubits");
+    assert_refused(state(&[qubit, &qubit[..6]]), "past the end");
+    assert_refused(state(&[&factor(9, 2, &[])]), "newer release");
+    assert_refused(state(&[&factor(3, 2, &[0, 0, 0, one])]), "an entry for each");
+    assert_refused(state(&[&factor(4, 2, &[0, 0, 0, one])]), "an entry for each");
+    assert_refused(state(&[qubit, &factor(3, 1, &[0, 0, 0, f32::NAN.to_bits()])]), "not a finite number");
+    assert_refused(state(&[&factor(1, 2, &[0, 0, 7, 7])]), "magic number");
+    assert_refused(state(&[&factor(1, 2, &[0, 1])]), "exponent");
+    assert_refused(state(&[qubit, &weighted(0, 1, 0, long)]), "variable is out of range");
+    assert_refused(state(&[qubit, &weighted(0, 0, 1, long)]), "no earlier node");
+    assert_refused(state(&[qubit, &weighted(0, 0, 0, one)]), "normal form");
+    let huge = &weighted(1 << 26, 0, 0, long);
+    assert_refused(state(&[huge, huge]), "too large");
+}

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use spinney::num_complex::Complex64;
 use spinney::quantum::{Circuit, Options, State};
 use spinney::rug::{Complex, Float, Rational};
 use spinney::saved::{LeafType, Saved};
@@ -115,8 +116,33 @@ fn a_state_of_format_1_opens_whole() {
         assert!(found.value().distance(&Complex::with_val(53, exact)) <= state.error().total());
     }
     assert!(state.sample(100, 1).unwrap().keys().eq(["00", "01"]));
-    let manager = manager::<spinney::num_complex::Complex64>(0.0);
+    let manager = manager::<Complex64>(0.0);
     assert!(manager.load(&saved).unwrap_err().to_string().contains("a quantum state"));
+}
+
+/// Both files start with a factor of each form: (|00⟩ + i|11⟩)/√2 on qubits 0 and 3, 0.6|01⟩ + 0.8i|10⟩ on 4 and 1,
+/// (1, i, −1, −i)/2 on 2 and 5, and (0.28, −0.96) on 6. Each further qubit q is (cos √q, sin √q).
+#[test]
+fn products_of_every_form_open_whole() {
+    for (name, qubits, nodes) in [("factors-and-mtbdd", 7, 14), ("factors", 47, 54)] {
+        let saved = Saved::open(fixture(name), &Resources::new()).unwrap();
+        let state = State::load(&saved, &Resources::new()).unwrap();
+        assert_eq!((state.qubits(), state.node_count().unwrap().total()), (qubits, nodes));
+        assert_eq!(state.error().total().to_string(), "5.012e-14");
+        let rest =
+            (7..qubits).map(|qubit| f64::from(qubit).sqrt().cos()).product::<f64>() * 0.5f64.sqrt() / 2.0;
+        for (bits, exact) in
+            [("0000010", (0.168, 0.0)), ("1111101", (0.0, -0.768)), ("0100110", (0.0, -0.168))]
+        {
+            let found = state.amplitude(&format!("{bits:0>width$}", width = qubits as usize)).unwrap();
+            assert!(
+                (found.to_complex64() / rest).distance(&Complex64::new(exact.0, exact.1)).to_f64() < 1e-13
+            );
+        }
+        assert!(state.sample(100, 1).unwrap().keys().eq(["01", "10"]));
+        let mtbdd = saved.rebuild(&manager::<Complex64>(0.0), &[*b"QUBS"], qubits, Magnitude::INFINITY);
+        assert_eq!(mtbdd.is_ok(), name == "factors-and-mtbdd");
+    }
 }
 
 #[test]

@@ -34,7 +34,7 @@ pub(super) fn run(arguments: &Arguments, circuit: &Circuit, resources: &Resource
         gates: circuit.gate_count(),
         threads: resources.threads(),
         time,
-        representation: spinney::quantum::Representation::Mtbdd,
+        representation: samples.representation,
         nodes: samples.nodes,
         precision: samples.precision,
         delta: samples.delta,
