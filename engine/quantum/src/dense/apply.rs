@@ -19,7 +19,7 @@ const TABLE_ENTRIES: [usize; 2] = [1 << 9, 1 << 18];
 impl<V: Entry> Array<V> {
     /// Applies the steps. One whose target is the number of bits first adds that bit, in state 0.
     ///
-    /// With η the [`Step::error`] of a step M, and g ≥ max(1, ‖M‖), the result is within
+    /// With η the [`Step::error`] of a step M at length 1, and g ≥ max(1, ‖M‖), the result is within
     /// (∏(g + η) − ∏g)·max(1, ‖x‖) of the exact one, although steps that commute may change places. A step that is
     /// not unitary keeps its place, so the list may also be bounded as if it were cut before and after that step.
     /// The result does not depend on the number of threads.

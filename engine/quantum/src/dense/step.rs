@@ -23,15 +23,15 @@ pub(crate) struct Step<V> {
 }
 
 impl<V: Entry> Step<V> {
-    /// The η for which the computed result is within η·max(1, ‖x‖) of M·x, in the Euclidean norm, if no
-    /// entry overflows.
-    pub fn error(&self, precision: u32) -> Magnitude {
+    /// Bounds the Euclidean distance of the computed result from M·x, if ‖x‖ is at most `length` and no entry
+    /// overflows.
+    pub fn error(&self, precision: u32, length: Magnitude) -> Magnitude {
         let inexact = self.blocks.iter().filter(|block| !is_exact(block));
         let mut full = inexact.clone().filter(|block| !is_sparse(block)).map(|block| &block[..]).peekable();
         let mut sparse = inexact.filter(|block| is_sparse(block)).flatten().map(slice::from_ref).peekable();
         let full = full.peek().is_some().then(|| dot_error::<V>(2, precision) * longest(full));
         let sparse = sparse.peek().is_some().then(|| dot_error::<V>(1, precision) * longest(sparse));
-        full.max(sparse).map_or(Magnitude::ZERO, |rounding| rounding + underflow::<V>())
+        full.max(sparse).map_or(Magnitude::ZERO, |rounding| rounding * length + underflow::<V>())
     }
 
     pub(super) fn is_diagonal(&self) -> bool {

@@ -25,7 +25,8 @@ impl<V: Value> Context<'_, V> {
             let sum = Edge::rounded(x.node, arithmetic::sum(&x.weight, &y.weight)).after(x.error + y.error);
             return Ok(self.without_noise(sum, arithmetic::size(&x.weight)));
         }
-        self.recurse_plus(worker, if x.node < y.node { [x, y] } else { [y, x] })
+        // The operands keep their order. Sorting them by node would let the threads choose the pivot.
+        self.recurse_plus(worker, [x, y])
     }
 
     fn recurse_plus(&self, worker: &mut Worker, operands: [Edge<V>; 2]) -> Step<Edge<V>> {

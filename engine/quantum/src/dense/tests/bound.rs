@@ -40,7 +40,8 @@ fn the_bound_needs_its_rounding_terms_and_the_size_of_the_blocks() {
     fn check<V: Entry>(precision: u32) {
         for kind in [FULL, DIAGONAL] {
             assert!(worst_error::<V>(precision, kind, 1.0) > underflow::<V>());
-            let unscaled = plain::<V>(0, Random::new(0, precision).block(kind, 1.0)).error(precision);
+            let unscaled =
+                plain::<V>(0, Random::new(0, precision).block(kind, 1.0)).error(precision, Magnitude::ONE);
             let roundoffs = unscaled.times_power_of_two(precision.into()).to_f64();
             assert!((roundoffs - if kind == FULL { 8.0 } else { 2.828 }).abs() < 0.001);
             assert!(worst_error::<V>(precision, kind, 1000.0) > unscaled);
@@ -67,7 +68,8 @@ fn exact_steps_have_no_error() {
         assert_eq!([distance(&array, &exact), bound(&steps, precision)], [Magnitude::ZERO; 2]);
 
         for block in [[1.0, 1.0, 0.0, 1.0], [0.5, 0.0, 0.0, 1.0], [f64::NAN, 0.0, 0.0, 1.0]] {
-            let error = plain::<V>(0, block.map(|value| entry(value.into(), precision))).error(precision);
+            let error = plain::<V>(0, block.map(|value| entry(value.into(), precision)))
+                .error(precision, Magnitude::ONE);
             assert!(!error.is_zero() && error.is_finite() != block[0].is_nan());
         }
     }

@@ -131,7 +131,8 @@ impl Random {
 
 /// The bound for steps within 2^-20 of unitary ones, on an array of about length 1.
 fn bound<V: Entry>(steps: &[Step<V>], precision: u32) -> Magnitude {
-    steps.iter().fold(Magnitude::ZERO, |sum, step| sum + step.error(precision)) * Magnitude::new(1.001)
+    steps.iter().fold(Magnitude::ZERO, |sum, step| sum + step.error(precision, Magnitude::ONE))
+        * Magnitude::new(1.001)
 }
 
 fn plain<V>(target: u32, block: [V; 4]) -> Step<V> {

@@ -36,9 +36,11 @@ impl<V: Leaf> Dense<V> {
         self.variables.iter().take_while(|&&other| other != variable).count() as u32
     }
 
+    /// Queues an operation, and bounds its rounding.
     fn push(
         &mut self,
         Operation { target, mut controls, mut selectors, blocks }: Operation<V>,
+        length: Magnitude,
     ) -> Result<Magnitude> {
         let variables = controls.iter_mut().map(|(variable, _)| variable).chain(&mut selectors);
         variables.for_each(|variable| *variable = self.bit(*variable));
@@ -46,7 +48,7 @@ impl<V: Leaf> Dense<V> {
         if step.target as usize == self.variables.len() {
             self.variables.push(target);
         }
-        let error = step.error(self.array.precision());
+        let error = step.error(self.array.precision(), length);
         self.queued_blocks += step.blocks.len();
         let bytes = self.queued_blocks * 4 * (size_of::<V>() + step.blocks[0][0].allocated_bytes());
         self.queue.push(step);
@@ -89,7 +91,7 @@ impl<V: Leaf> Form<V> for Dense<V> {
         // These blocks only move entries, which is exact.
         for &(variable, value) in values {
             let block = if value { [0, 1, 1, 0] } else { [1, 0, 0, 1] };
-            self.push(Operation::plain(variable, integers(block, self.array.precision())))?;
+            self.push(Operation::plain(variable, integers(block, self.array.precision())), Magnitude::ONE)?;
         }
         Ok(ErrorBound::ZERO)
     }
@@ -102,7 +104,7 @@ impl<V: Leaf> Form<V> for Dense<V> {
 
     fn apply(&mut self, operation: Operation<V::Wide>, length: Magnitude) -> Result<ErrorBound> {
         let (operation, moved) = operation.narrow::<V>(self.array.precision());
-        Ok(rounding((moved + self.push(operation)?) * length.max(Magnitude::ONE)))
+        Ok(rounding(moved * length + self.push(operation, length)?))
     }
 
     fn any_variable(&self) -> Option<u32> {

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use num_complex::{Complex32, Complex64};
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -9,7 +10,15 @@ use rug::Complex;
 use spinney_core::{Magnitude, Resources};
 
 use super::{FORMS, STRATEGIES, all_options, assert_covered, checked, random_gates, read};
-use crate::{Options, Strategy, oracle};
+use crate::numbers::Leaf;
+use crate::simulation::candidate::Candidate;
+use crate::simulation::context::Context;
+use crate::simulation::costs::Costs;
+use crate::simulation::product::Product;
+use crate::simulation::schedule::{Dependencies, Order};
+use crate::simulation::script::Step;
+use crate::simulation::search::Attempt;
+use crate::{Circuit, Options, Representation, State, Strategy, oracle};
 
 /// Runs a circuit in every way, each at a random precision and δ.
 fn check_everywhere(random: &mut ChaCha8Rng, qubits: usize, text: &str) {
@@ -54,6 +63,57 @@ fn the_bound_covers_circuits_that_all_but_undo_themselves() {
             backward.insert_str(0, &format!("{name}(1e-{}-{angle}) {operands}", random.random_range(6..20)));
         }
         check_everywhere(&mut random, 5, &format!("h q; {forward} {backward} h q;"));
+    }
+}
+
+/// Runs a circuit on a diagram for so many operations, and then on an array.
+fn converted<V: Leaf>(
+    circuit: &Circuit,
+    options: &Options,
+    diagram: Representation,
+    operations: usize,
+) -> State {
+    let (context, script) = Context::<V>::new(circuit, options, Attempt::first(&options.accuracy)).unwrap();
+    let [Step::Gates(block)] = &script.steps[..] else { panic!("the circuit has one block of gates") };
+    let dependencies =
+        Dependencies::new(block.gates.iter().collect(), context.matrices.shapes(), circuit.qubits());
+    let mut candidate = Candidate::new(&context, diagram, &dependencies, Order::Eager).unwrap();
+    (0..operations).for_each(|_| candidate.step(Costs::at(53), None).unwrap());
+    candidate.make_dense(candidate.gates[candidate.done..].to_vec()).unwrap();
+    while candidate.done < block.gates.len() {
+        candidate.step(Costs::at(53), None).unwrap();
+    }
+    let mut product = Product::new(&context, &script);
+    product.bound.charge(block.error);
+    product
+        .push_register(candidate.stepper.register, &Vec::from_iter(0..circuit.qubits()), &candidate.variables)
+        .unwrap();
+    product.into_state().unwrap()
+}
+
+#[test]
+fn the_bound_covers_a_conversion_midway() {
+    let mut random = ChaCha8Rng::seed_from_u64(11);
+    for _ in 0..300 {
+        let length = random.random_range(0..30);
+        let text = format!("ry(1) q[2]; {}", random_gates(&mut random, 5, length));
+        let (circuit, operations) = (read(5, &text), random.random_range(0..20));
+        let (exact, delta) =
+            (oracle::run(&circuit, 256, 0), *[0.0, 1e-14, 1e-7, 1e-3].choose(&mut random).unwrap());
+        let options =
+            if random.random() { Options::new().with_delta(Magnitude::new(delta)) } else { Options::new() };
+        for &diagram in &FORMS[..2] {
+            let state = match *[24, 53, 90].choose(&mut random).unwrap() {
+                24 => {
+                    converted::<Complex32>(&circuit, &options.clone().with_precision(24), diagram, operations)
+                }
+                53 => converted::<Complex64>(&circuit, &options, diagram, operations),
+                bits => {
+                    converted::<Complex>(&circuit, &options.clone().with_precision(bits), diagram, operations)
+                }
+            };
+            assert_covered(&state, &exact, &format!("{diagram} {options:?} {operations}\n{text}"));
+        }
     }
 }
 
@@ -136,7 +196,9 @@ fn without_merging_any_number_of_threads_gives_the_same_bits() {
         (state.error(), state.amplitudes().map(|entry| entry.unwrap().1.value().clone()).collect::<Vec<_>>())
     };
     for form in FORMS {
-        assert!(run(form, 1) == run(form, 5), "{form}");
+        let (one, five) = (run(form, 1), run(form, 5));
+        assert!(one.1 == five.1, "{form}");
+        assert_eq!(one.0, five.0, "{form}");
     }
 }
 

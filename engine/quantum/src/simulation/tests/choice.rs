@@ -71,10 +71,20 @@ fn a_compiled_fourier_transform_of_a_basis_state_is_a_product() {
 #[test]
 fn a_state_that_loses_its_structure_goes_on_as_an_array() {
     let mut random = ChaCha8Rng::seed_from_u64(9);
-    // The first part keeps the diagram small, and would take an array far longer than the second.
-    let chain: String = (1..15).map(|qubit| format!("cx q[{}],q[{qubit}];", qubit - 1)).collect();
-    let circuit = read(15, &format!("ry(0.7) q[0]; {} {}", chain.repeat(9), scrambling(&mut random, 15, 3)));
-    assert_eq!(checked(&circuit, &Options::new().with_precision(64)).representation(), Representation::Dense);
+    // The first part keeps a diagram small, and would take an array far longer than the second.
+    let chain: String = (1..18).map(|qubit| format!("cx q[{}],q[{qubit}];", qubit - 1)).collect();
+    let circuit = read(18, &format!("ry(0.7) q[0]; {} {}", chain.repeat(33), scrambling(&mut random, 18, 6)));
+    let state = circuit.simulate(&Options::new()).unwrap();
+    let dense = circuit.simulate(&Options::new().with_representation(Representation::Dense)).unwrap();
+    assert_eq!(state.representation(), Representation::Dense);
+    let squares = state
+        .amplitudes()
+        .zip(dense.amplitudes())
+        .map(|(a, b)| (a.unwrap().1.to_complex64() - b.unwrap().1.to_complex64()).norm_sqr());
+    let distance = squares.sum::<f64>().sqrt();
+    assert!(distance <= (state.error() + dense.error()).total().to_f64());
+    // The run did not start again as an array.
+    assert!(state.error() != dense.error());
 }
 
 #[test]

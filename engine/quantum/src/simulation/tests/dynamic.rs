@@ -99,7 +99,7 @@ fn dynamic_circuits_are_sampled_from_their_exact_distribution() {
             ];
             let samples = circuit.sample(SHOTS, seed, &options[seed as usize % 3]).unwrap();
             assert_eq!(samples.counts.values().sum::<u64>(), SHOTS);
-            assert!(samples.error.total() < Magnitude::new(1e-11));
+            assert!(samples.error.total() < Magnitude::new(1e-11), "{:?} {options:?}\n{text}", samples.error);
             for bits in 0..16 {
                 let share = samples
                     .counts
