@@ -1,4 +1,4 @@
-//! The memory cap, cancellation and the deadline.
+//! The memory cap, cancellation, the deadline and the step limit.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -160,4 +160,37 @@ fn the_deadline_aborts_a_running_operation() {
 #[test]
 fn a_timeout_beyond_the_clock_is_no_deadline() {
     assert!(manager_with::<f64>(Resources::new().with_timeout(Duration::MAX)).variable(0).is_ok());
+}
+
+#[test]
+fn the_step_limit_ends_an_operation_that_makes_no_nodes() {
+    for threads in [1, 2] {
+        let manager = manager_with::<f64>(Resources::new().with_threads(threads));
+        let [a, b] = endless_pair(&manager).unwrap();
+        for limit in [0, 50_000] {
+            manager.set_step_limit(Some(limit));
+            assert!(matches!(a.distance(&b, Norm::Sum, 32), Err(Error::StepLimit)));
+        }
+        manager.set_step_limit(Some(u64::MAX));
+        assert!(a.plus(&a).is_ok());
+    }
+}
+
+#[test]
+fn installed_work_runs_on_the_managers_own_threads() {
+    let resources = Resources::new().with_threads(2);
+    let workers =
+        |resources: &Resources| resources.install(|| rayon::broadcast(|_| thread::current().id())).unwrap();
+    let own = workers(&resources);
+    assert!(own.len() == 2 && !own.contains(&thread::current().id()));
+    assert_eq!(workers(manager_with::<f64>(resources.clone()).resources()), own);
+    assert_eq!(Resources::new().with_threads(3).install(|| workers(&resources)).unwrap(), own);
+}
+
+#[test]
+fn only_a_memory_limit_says_what_the_work_would_need() {
+    let need = || "it needs 2 GiB".to_owned();
+    let error = Resources::new().with_memory(10).reserve(11).map(drop).unwrap_err();
+    assert_eq!(error.with_need(need).to_string(), "the memory cap of 10 bytes was reached: it needs 2 GiB");
+    assert!(matches!(Error::Cancelled.with_need(need), Error::Cancelled));
 }

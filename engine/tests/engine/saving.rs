@@ -101,6 +101,19 @@ fn another_leaf_type_or_precision_is_an_error() {
     }
 }
 
+#[test]
+fn each_section_must_be_known_unless_its_tag_is_in_lower_case() {
+    let mut bytes = Vec::new();
+    let own: [(_, &[u8]); 2] = [(*b"TIME", &[1]), (*b"note", &[2])];
+    manager::<f64>(0.0).one().write_with(&mut bytes, ErrorBound::ZERO, &own).unwrap();
+    let (saved, needed) = (read(&bytes).unwrap(), [*b"LEAF", *b"NODE", *b"TIME"]);
+    assert!(saved.check_sections(&needed).is_ok());
+    for missing in needed {
+        let error = saved.check_sections(&Vec::from_iter(needed.into_iter().filter(|&tag| tag != missing)));
+        assert!(error.unwrap_err().to_string().contains(str::from_utf8(&missing).unwrap()));
+    }
+}
+
 /// The state is (|000⟩ + |101⟩ + i|010⟩ + i|111⟩) / 2, and qubit 2 is measured into the first of two bits.
 #[test]
 fn a_state_of_format_1_opens_whole() {

@@ -3,6 +3,7 @@
 use rug::{Float, Rational};
 
 use super::scalar::Scalar;
+use super::size::{Size, Upper};
 use super::value::Value;
 use crate::accuracy::Magnitude;
 
@@ -27,10 +28,13 @@ fn a_rational_is_rounded_once_into_the_subnormal_range() {
 fn assert_slack_covers_the_error<S: Scalar>(sizes: &[S]) {
     let values: Vec<S> = sizes.iter().flat_map(|size| [size.clone(), size.clone().negated()]).collect();
     let check = |(result, slack): (S, S::Slack), exact: Rational| {
-        let bound = Magnitude::from(slack.into()).to_float();
+        let bound = Magnitude::from(slack.into()).min(S::size_of_slack(slack).into()).to_float();
         assert!(!result.is_finite() || (result.to_rational() - exact).abs() <= bound, "{result:?} ± {bound}");
     };
     for a in &values {
+        for exponent in [-4000i32, -1075, -1023, -150, -1, 1, 2000] {
+            check(a.shifted(exponent.into()), a.to_rational() << exponent);
+        }
         for b in &values {
             let (x, y) = (a.to_rational(), b.to_rational());
             check(a.sum(b), x.clone() + &y);
@@ -66,5 +70,24 @@ fn rounding_errors_are_covered_from_the_least_value_to_the_greatest() {
     for precision in [2, 64, 65] {
         let thirds: Vec<_> = doubles.iter().map(|&double| Float::with_val(precision, double) / 3).collect();
         assert_slack_covers_the_error(&thirds);
+    }
+}
+
+#[test]
+fn sizes_in_doubles_round_upwards_from_underflow_to_overflow() {
+    let exact = |size: Upper| Magnitude::from(size).to_float().to_rational();
+    let ends = [0.0, 5e-324, 1e-200, 1e-150, 1e-17, 1e150, 1e200, f64::MAX];
+    let sizes = Vec::from_iter(ends.into_iter().chain((1..40).map(|step| f64::from(step).sqrt())));
+    for &a in &sizes {
+        for &b in &sizes {
+            let ([x, y], [p, q]) = ([a, b].map(Upper::of), [a, b].map(|size| Scalar::to_rational(&size)));
+            let squares = p.clone().square() + q.clone().square();
+            let covers = |found: Option<Rational>, exact: Rational, may_overflow: bool| {
+                assert!(found.map_or(may_overflow, |found| found >= exact), "{a} and {b}");
+            };
+            covers(exact(x + y), p.clone() + &q, a.max(b) == f64::MAX);
+            covers(exact(x.hypot(y)).map(Rational::square), squares, a.max(b) == f64::MAX);
+            covers(exact(x * y), p * q, a * b >= f64::MAX);
+        }
     }
 }
