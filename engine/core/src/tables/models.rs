@@ -8,13 +8,15 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use loom::thread;
 
-use super::cache::{Cache, Key};
+use super::cache::{Cache, Key, WideKey};
 use super::id::Id;
 use super::merging::MergingClaim;
 use super::nodes::Node;
 use super::parallelism::Parallelism;
+use super::shortage::Shortage;
 use super::store::Claim;
 use super::table_set::Tables;
+use super::weighted::{Pivot, WeightedNode};
 use crate::accuracy::Magnitude;
 use crate::diagram::{Diagram, Manager, Settings};
 use crate::resources::Resources;
@@ -61,6 +63,13 @@ fn tables(delta: f64) -> Arc<Tables<f64>> {
     Arc::new(Tables::new(Magnitude::new(delta), 53, 4, resources()).unwrap())
 }
 
+/// The table of weighted nodes has no slots until an operation is short of them.
+fn weighted_tables(delta: f64) -> Arc<Tables<f64>> {
+    let mut tables = tables(delta);
+    assert!(Arc::get_mut(&mut tables).unwrap().grow(Shortage::WeightedNodes));
+    tables
+}
+
 /// Makes a node over the two constants, and reads it back.
 fn node(tables: &Tables<f64>, variable: u32) -> Id {
     let id = tables.nodes.make(&mut Claim::default(), variable, Id::ZERO, Id::ONE).unwrap();
@@ -75,6 +84,20 @@ fn leaf(tables: &Tables<f64>, value: f64) -> Id {
     assert!(moved <= Magnitude::new(DELTA));
     id
 }
+
+/// Makes a weighted node with `value` beside its pivot, and checks the distance that comes with it.
+fn weighted(tables: &Tables<f64>, value: f64) -> Id {
+    let weights = [(1.0 - value * value).sqrt(), value];
+    let node = WeightedNode { variable: 7, children: [Id::ONE; 2], weights, pivot: Pivot::Low };
+    let (id, moved) = tables.weighted.merge(&mut MergingClaim::default(), node).unwrap();
+    assert_eq!(moved, Magnitude::new(tables.weighted.get(id).weights[1] - value));
+    assert!(moved <= Magnitude::new(DELTA));
+    id
+}
+
+/// For each table whose entries merge: how to set it up with a δ, and how to make an entry from a value.
+const MERGING: [(fn(f64) -> Arc<Tables<f64>>, fn(&Tables<f64>, f64) -> Id); 2] =
+    [(tables, leaf), (weighted_tables, weighted)];
 
 #[test]
 fn loom_racing_inserts_of_one_node_agree() {
@@ -97,35 +120,40 @@ fn loom_two_nodes_racing_for_one_bucket_are_each_stored_once() {
 }
 
 #[test]
-fn loom_racing_inserts_of_one_leaf_agree() {
-    for delta in [0.0, DELTA] {
-        check(None, move || {
-            let (first, second) =
-                race(&tables(delta), |tables| leaf(tables, 0.3), |tables| leaf(tables, 0.3));
-            assert_eq!(first, second);
-        });
+fn loom_racing_inserts_of_one_leaf_or_weighted_node_agree() {
+    for (tables, make) in MERGING {
+        for delta in [0.0, DELTA] {
+            check(None, move || {
+                let insert = move |tables: &Tables<f64>| make(tables, 0.3);
+                let (first, second) = race(&tables(delta), insert, insert);
+                assert_eq!(first, second);
+            });
+        }
     }
 }
 
 #[test]
-fn loom_close_leaves_across_a_cell_edge_merge_or_both_survive() {
+fn loom_close_leaves_or_weights_across_a_cell_edge_merge_or_both_survive() {
     static SEEN: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
     const BELOW: f64 = EDGE - DELTA / 4.0;
     const ABOVE: f64 = EDGE + DELTA / 4.0;
-    check(None, || {
-        let tables = tables(DELTA);
-        let (below, above) = race(&tables, |tables| leaf(tables, BELOW), |tables| leaf(tables, ABOVE));
-        SEEN[usize::from(below == above)].store(true, Relaxed);
-        assert_eq!((leaf(&tables, BELOW), leaf(&tables, ABOVE)), (below, above));
-        assert!([below, above].contains(&leaf(&tables, EDGE)));
-    });
-    assert!(SEEN.iter().all(|seen| seen.load(Relaxed)), "the model must reach both outcomes");
+    for (tables, make) in MERGING {
+        check(None, move || {
+            let tables = tables(DELTA);
+            let (below, above) =
+                race(&tables, move |tables| make(tables, BELOW), |tables| make(tables, ABOVE));
+            SEEN[usize::from(below == above)].store(true, Relaxed);
+            assert_eq!((make(&tables, BELOW), make(&tables, ABOVE)), (below, above));
+            assert!([below, above].contains(&make(&tables, EDGE)));
+        });
+        assert!(SEEN.iter().all(|seen| seen.swap(false, Relaxed)), "the model must reach both outcomes");
+    }
 }
 
-/// A cache in which all keys meet.
-fn one_entry() -> Arc<Cache> {
+/// With one entry all keys meet, and with two all wide keys do.
+fn cache(entries: usize) -> Arc<Cache> {
     let mut cache = Cache::new();
-    cache.resize(1, Parallelism::Serial).unwrap();
+    cache.resize(entries, Parallelism::Serial).unwrap();
     Arc::new(cache)
 }
 
@@ -147,7 +175,7 @@ fn has(cache: &Cache, number: u32) -> bool {
 fn read_racing_write<S: Send + Sync + 'static>(
     setup: fn() -> Arc<S>,
     read: impl Fn(&S) + Copy + Send + Sync + 'static,
-    write: fn(&S),
+    write: impl Fn(&S) + Copy + Send + Sync + 'static,
 ) {
     check(None, move || _ = race(&setup(), read, write));
     check(None, move || _ = race(&setup(), write, read));
@@ -156,7 +184,7 @@ fn read_racing_write<S: Send + Sync + 'static>(
 #[test]
 fn loom_a_cache_read_racing_a_write_is_never_torn() {
     let filled = || {
-        let cache = one_entry();
+        let cache = cache(1);
         put(&cache, 1);
         cache
     };
@@ -168,7 +196,7 @@ fn loom_a_cache_read_racing_a_write_is_never_torn() {
 #[test]
 fn loom_two_cache_writers_leave_one_whole_entry() {
     check(Some(3), || {
-        let cache = one_entry();
+        let cache = cache(1);
         let reader = spawn(&cache, |cache| has(cache, 1));
         race(&cache, |cache| put(cache, 1), |cache| put(cache, 2));
         reader.join().unwrap();
@@ -184,6 +212,82 @@ fn loom_a_cache_hit_publishes_the_node_that_it_names() {
         }
     };
     read_racing_write(|| tables(0.0), read, |tables| tables.cache.put(key(1), node(tables, 7), 0));
+}
+
+/// All ratios of two weighted operands share a key, so only the stamps tell their writes apart.
+const WIDE: WideKey = WideKey { tag: 2, operands: [4, 6], spread: 0 };
+
+fn put_wide(cache: &Cache, number: u32) {
+    cache.put_wide(WIDE, Id::leaf(number), [number.into(); 5]);
+}
+
+/// The number in the wide entry. Every word of a hit must come from one write.
+fn get_wide(cache: &Cache) -> Option<u64> {
+    let (id, words) = cache.get_wide(WIDE)?;
+    assert_eq!(words, [u64::from(id.slot()); 5]);
+    Some(words[0])
+}
+
+fn wide_entry() -> Arc<Cache> {
+    let cache = cache(2);
+    put_wide(&cache, 100);
+    cache
+}
+
+/// The number of a narrow key that falls on the given one of the two halves of the wide entry.
+fn on_half(half: usize) -> u32 {
+    let cache = cache(2);
+    let is_apart = |&number: &u32| {
+        put(&cache, 1);
+        put(&cache, number);
+        has(&cache, 1)
+    };
+    [1, (2..).find(is_apart).unwrap()][half]
+}
+
+#[test]
+fn loom_a_wide_read_racing_a_wide_or_narrow_write_is_never_torn() {
+    let read = |cache: &Cache| _ = get_wide(cache);
+    read_racing_write(wide_entry, read, |cache| put_wide(cache, 200));
+    for half in [0, 1] {
+        read_racing_write(wide_entry, read, move |cache| put(cache, on_half(half)));
+    }
+}
+
+#[test]
+fn loom_a_wide_write_racing_a_narrow_one_leaves_whole_entries_and_none_busy() {
+    for half in [0, 1] {
+        check(None, move || {
+            let (cache, number) = (wide_entry(), on_half(half));
+            race(&cache, |cache| put_wide(cache, 200), |cache| put(cache, number));
+            assert_ne!(get_wide(&cache) == Some(200), has(&cache, number));
+            put_wide(&cache, 300);
+            assert_eq!(get_wide(&cache), Some(300));
+        });
+    }
+}
+
+#[test]
+fn loom_the_second_half_of_a_wide_entry_never_passes_for_a_narrow_one() {
+    for half in [0, 1] {
+        // The result is the narrow key's tag, and the words are its operands.
+        let write = move |cache: &Cache| {
+            let operands = u64::from(Id::leaf(on_half(half)).bits()) << 32 | u64::from(Id::ONE.bits());
+            cache.put_wide(WIDE, Id::from_bits(1), [0, 0, operands, 0, 0]);
+        };
+        read_racing_write(|| cache(2), move |cache| assert!(!has(cache, on_half(half))), write);
+    }
+}
+
+#[test]
+fn loom_a_wide_hit_publishes_the_node_that_it_names() {
+    let read = |tables: &Tables<f64>| {
+        if let Some((id, _)) = tables.cache.get_wide(WIDE) {
+            assert_eq!(tables.weighted.get(id).variable, 7);
+        }
+    };
+    let write = |tables: &Tables<f64>| tables.cache.put_wide(WIDE, weighted(tables, 0.3), [0; 5]);
+    read_racing_write(|| weighted_tables(0.0), read, write);
 }
 
 fn manager() -> Arc<Manager<f64>> {
