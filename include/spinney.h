@@ -6,8 +6,9 @@
  * Errors. A function that can fail returns a spinney_result, and spinney_last_error() says why. It
  * writes its outputs only on success, and every handle stays usable after a failure. Any of them
  * may return NULL_POINTER or INVALID_ARGUMENT. Any that makes or walks a diagram may return
- * MEMORY_LIMIT, TIME_LIMIT, CANCELLED or THREADS, any that makes values NOT_FINITE, and any with two
- * handles FOREIGN_HANDLE. The library never prints or exits, short of malloc itself failing.
+ * MEMORY_LIMIT, TIME_LIMIT, STEP_LIMIT, CANCELLED or THREADS, any that makes values NOT_FINITE, and
+ * any with two handles FOREIGN_HANDLE. The library never prints or exits, short of malloc itself
+ * failing.
  *
  * Ownership. A handle that comes through a `T **` is yours: pass it to its _free function once.
  * Handles may be freed in any order, the manager first, and freeing NULL does nothing. One that
@@ -31,8 +32,8 @@
  * value for 1.
  *
  * Bounds. `bound` gets a proven bound on the distance of the result from the exact one for the same
- * operands. It holds for each entry, unless the function takes a `norm`. A function that makes a
- * diagram and has no `bound` is exact.
+ * operands. It holds for each entry, unless the function takes a `norm`, and is Euclidean where a
+ * spinney_weighted takes part. A function that makes a diagram and has no `bound` is exact.
  */
 
 #ifndef SPINNEY_H
@@ -134,6 +135,10 @@ enum spinney_result
      * A file cannot be written. The message names it and the cause.
      */
     SPINNEY_RESULT_OUTPUT = 17,
+    /**
+     * An operation took more steps than its manager's limit.
+     */
+    SPINNEY_RESULT_STEP_LIMIT = 18,
 };
 #ifndef __cplusplus
 typedef uint32_t spinney_result;
@@ -430,6 +435,10 @@ enum spinney_statistic
      * The number of worker threads.
      */
     SPINNEY_STATISTIC_THREADS = 8,
+    /**
+     * Slots in use for the nodes of weighted vectors.
+     */
+    SPINNEY_STATISTIC_WEIGHTED_NODES = 9,
 };
 #ifndef __cplusplus
 typedef uint32_t spinney_statistic;
@@ -530,6 +539,16 @@ typedef struct spinney_state spinney_state;
  * One number with all its bits: a leaf, an amplitude or a probability. It needs no manager.
  */
 typedef struct spinney_value spinney_value;
+
+/**
+ * A vector as an edge-weighted diagram, which shares subvectors that are multiples of one another.
+ * It never changes, and keeps its nodes and its manager alive.
+ *
+ * All its bounds are Euclidean, and the manager's delta is relative to lengths. A variable that it
+ * does not test is 0, so it needs no number of variables. Rational managers give LEAF_TYPE, and a
+ * length beyond 2 to the power of plus or minus 2^26 gives INVALID_ARGUMENT.
+ */
+typedef struct spinney_weighted spinney_weighted;
 
 /**
  * The worst case of one spinney_diagram_multiply, known before it runs, as proven by Brand, Quist,
@@ -844,6 +863,12 @@ spinney_result spinney_manager_delta(const spinney_manager *manager, spinney_mag
  * CANCELLED. Any thread or callback may call this; a signal handler needs spinney_cancel_set.
  */
 spinney_result spinney_manager_set_cancelled(const spinney_manager *manager, bool is_on);
+
+/**
+ * Makes each later operation give STEP_LIMIT once it has taken about `steps` recursion steps. Unlike
+ * a timeout, that is the same point in every run on one thread. UINT64_MAX, the default, is no limit.
+ */
+spinney_result spinney_manager_set_step_limit(const spinney_manager *manager, uint64_t steps);
 
 /**
  * Frees what no handle reaches, and gives spare memory back. It waits for running operations.
@@ -1432,6 +1457,114 @@ spinney_result spinney_diagram_transform(const spinney_diagram *vector,
                                          uint32_t variables,
                                          spinney_diagram **out,
                                          spinney_bound *bound);
+
+/**
+ * `matrix` times a weighted vector. The bound covers the rounding of the matrix's entries too.
+ */
+spinney_result spinney_weighted_transform(const spinney_weighted *vector,
+                                          const spinney_local_matrix *matrix,
+                                          spinney_weighted **out,
+                                          spinney_bound *bound);
+
+/**
+ * The weighted vector that is 1 where all variables are 0, and 0 elsewhere.
+ */
+spinney_result spinney_manager_weighted_unit(const spinney_manager *manager, spinney_weighted **out);
+
+/**
+ * The weighted vector with these 2^n entries.
+ */
+spinney_result spinney_manager_weighted_vector(const spinney_manager *manager,
+                                               spinney_numbers entries,
+                                               spinney_weighted **out,
+                                               spinney_bound *bound);
+
+/**
+ * A vector of 2^`variables` entries as a weighted one of the same manager.
+ */
+spinney_result spinney_diagram_to_weighted(const spinney_diagram *vector,
+                                           uint32_t variables,
+                                           spinney_weighted **out,
+                                           spinney_bound *bound);
+
+/**
+ * The vector as a diagram of 2^`variables` entries in the same manager. That has a leaf for each
+ * distinct entry, so it can be exponentially larger. Too few variables give INVALID_ARGUMENT.
+ */
+spinney_result spinney_weighted_to_diagram(const spinney_weighted *vector,
+                                           uint32_t variables,
+                                           spinney_diagram **out,
+                                           spinney_bound *bound);
+
+/**
+ * A further handle to the same vector. No node is copied.
+ */
+spinney_result spinney_weighted_clone(const spinney_weighted *vector, spinney_weighted **out);
+
+/**
+ * Frees the handle. A later collection takes the nodes that no other handle reaches.
+ */
+void spinney_weighted_free(spinney_weighted *vector);
+
+/**
+ * A new handle to the vector's manager.
+ */
+spinney_result spinney_weighted_manager(const spinney_weighted *vector, spinney_manager **out);
+
+/**
+ * The sum of two vectors.
+ */
+spinney_result spinney_weighted_plus(const spinney_weighted *a,
+                                     const spinney_weighted *b,
+                                     spinney_weighted **out,
+                                     spinney_bound *bound);
+
+/**
+ * The vector times one number.
+ */
+spinney_result spinney_weighted_scale(const spinney_weighted *vector,
+                                      spinney_numbers factor,
+                                      spinney_weighted **out,
+                                      spinney_bound *bound);
+
+/**
+ * The vector times 2^`exponent`, which may lie far outside the range of the weights.
+ */
+spinney_result spinney_weighted_times_power_of_two(const spinney_weighted *vector,
+                                                   int64_t exponent,
+                                                   spinney_weighted **out);
+
+/**
+ * The inner product of two vectors, with `a` conjugated, as a constant diagram.
+ */
+spinney_result spinney_weighted_inner_product(const spinney_weighted *a,
+                                              const spinney_weighted *b,
+                                              spinney_diagram **out,
+                                              spinney_bound *bound);
+
+/**
+ * The Euclidean length, rounded upwards.
+ */
+spinney_result spinney_weighted_norm(const spinney_weighted *vector, spinney_magnitude *out);
+
+/**
+ * Whether all entries are 0.
+ */
+spinney_result spinney_weighted_is_zero(const spinney_weighted *vector, bool *out);
+
+/**
+ * The entry where each variable i below `count` is `assignment[i]` and all later ones are 0, as a new
+ * value. With weights of p bits that has p + 64, and is off by less than 2^-(p+40) of its modulus.
+ */
+spinney_result spinney_weighted_evaluate(const spinney_weighted *vector,
+                                         const bool *assignment,
+                                         size_t count,
+                                         spinney_value **out);
+
+/**
+ * The number of inner nodes.
+ */
+spinney_result spinney_weighted_node_count(const spinney_weighted *vector, size_t *out);
 
 /**
  * A new worst case for real or complex leaves of `precision` bits. C is 1, which covers a unitary

@@ -28,6 +28,8 @@
 
 #include "spinney/diagrams.hpp"
 
+#include "spinney/weighted.hpp"
+
 #include "spinney/tools.hpp"
 
 #endif

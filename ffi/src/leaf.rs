@@ -100,12 +100,15 @@ macro_rules! peer {
     };
 }
 
-/// Writes a new diagram and its bound.
+/// Writes a new diagram, or the named field of the result, and its bound.
 macro_rules! put_bounded {
-    ($out:ident, $bound:ident, $result:expr) => {{
+    ($out:ident, $bound:ident, $field:ident of $result:expr) => {{
         require!($out);
         let result = $result;
         $crate::boundary::put_optional($bound, result.error);
-        put_new!($out, result.diagram)
+        put_new!($out, result.$field)
     }};
+    ($out:ident, $bound:ident, $result:expr) => {
+        put_bounded!($out, $bound, diagram of $result)
+    };
 }

@@ -10,6 +10,7 @@ use crate::manager::spinney_manager;
 use crate::numbers::spinney_numbers;
 use crate::options::Choice;
 use crate::result::{Failure, Result, spinney_result};
+use crate::weighted::{spinney_weighted, stretched};
 
 struct Local<V> {
     manager: Manager<V>,
@@ -48,17 +49,19 @@ impl<V: Leaf> Local<V> {
         Ok(Self { manager: manager.clone(), matrix, moved })
     }
 
-    fn times(&self, vector: &Diagram<V>, norm: Norm, variables: u32) -> Result<Bounded<V>> {
-        if *vector.manager() != self.manager {
+    /// The matrix for a vector of `manager`, and how far rounding has moved it. Each row and column has two
+    /// rounded entries, so in every norm that is at most twice as far as one entry.
+    fn for_manager(&self, manager: &Manager<V>) -> Result<(&LocalMatrix<V>, Magnitude)> {
+        if *manager != self.manager {
             return Err(Error::ForeignDiagram.into());
         }
-        let product = vector.transform(&self.matrix, norm, variables)?;
-        if self.moved.is_zero() {
-            return Ok(product);
-        }
-        // Each row and column has two rounded entries, so in every norm the matrix moves at most twice as far
-        // as one entry.
-        Ok(widened(product, self.moved.times_power_of_two(1) * vector.norm(norm, variables)?))
+        Ok((&self.matrix, self.moved.times_power_of_two(1)))
+    }
+
+    fn times(&self, vector: &Diagram<V>, norm: Norm, variables: u32) -> Result<Bounded<V>> {
+        let (matrix, moved) = self.for_manager(vector.manager())?;
+        let product = vector.transform(matrix, norm, variables)?;
+        Ok(if moved.is_zero() { product } else { widened(product, moved * vector.norm(norm, variables)?) })
     }
 }
 
@@ -134,4 +137,19 @@ pub unsafe extern "C" fn spinney_diagram_transform(
     bound: *mut spinney_bound,
 ) -> spinney_result {
     with!(matrix, put_bounded!(out, bound, matrix.times(peer!(vector), Choice::of(norm)?, variables)?))
+}
+
+/// `matrix` times a weighted vector. The bound covers the rounding of the matrix's entries too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_weighted_transform(
+    vector: *const spinney_weighted,
+    matrix: *const spinney_local_matrix,
+    out: *mut *mut spinney_weighted,
+    bound: *mut spinney_bound,
+) -> spinney_result {
+    with!(matrix, {
+        let vector = peer!(vector);
+        let (matrix, moved) = matrix.for_manager(vector.manager())?;
+        put_bounded!(out, bound, vector of stretched(vector.transform(matrix)?, moved, vector)?)
+    })
 }

@@ -107,6 +107,19 @@ pub unsafe extern "C" fn spinney_manager_set_cancelled(
     })
 }
 
+/// Makes each later operation give STEP_LIMIT once it has taken about `steps` recursion steps. Unlike
+/// a timeout, that is the same point in every run on one thread. UINT64_MAX, the default, is no limit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_manager_set_step_limit(
+    manager: *const spinney_manager,
+    steps: u64,
+) -> spinney_result {
+    with!(manager, {
+        manager.set_step_limit(Some(steps));
+        Ok(())
+    })
+}
+
 /// Frees what no handle reaches, and gives spare memory back. It waits for running operations.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_manager_collect(manager: *const spinney_manager) -> spinney_result {
@@ -136,6 +149,7 @@ pub unsafe extern "C" fn spinney_manager_statistic(
             spinney_statistic::MemoryUsed => resources.memory_used() as u64,
             spinney_statistic::MemoryCap => resources.memory() as u64,
             spinney_statistic::Threads => resources.threads() as u64,
+            spinney_statistic::WeightedNodes => tables.weighted_nodes as u64,
         };
         put!(out, figure)
     })

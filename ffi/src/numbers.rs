@@ -57,12 +57,22 @@ impl spinney_numbers {
 
     /// All numbers, rounded, and the most that any has moved.
     pub(crate) unsafe fn all<V: Leaf>(self, precision: u32) -> Result<(Vec<V>, Magnitude)> {
+        // SAFETY: The caller guarantees that the pointers meet the header's contract.
+        unsafe { self.measured(precision, Magnitude::max) }
+    }
+
+    /// All numbers, rounded, and what `combine` makes of the distances that they have moved.
+    pub(crate) unsafe fn measured<V: Leaf>(
+        self,
+        precision: u32,
+        combine: fn(Magnitude, Magnitude) -> Magnitude,
+    ) -> Result<(Vec<V>, Magnitude)> {
         let (mut values, mut moved) = (Vec::new(), Magnitude::ZERO);
         // SAFETY: The caller guarantees that the pointers meet the header's contract.
         for number in unsafe { self.each(precision) } {
             let Nearest { value, error, .. } = number?;
             values.push(value);
-            moved = moved.max(error);
+            moved = combine(moved, error);
         }
         Ok((values, moved))
     }

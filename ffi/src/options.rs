@@ -139,6 +139,8 @@ pub enum spinney_statistic {
     MemoryCap = 7,
     /// The number of worker threads.
     Threads = 8,
+    /// Slots in use for the nodes of weighted vectors.
+    WeightedNodes = 9,
 }
 
 /// The way that a simulation applies gates.
@@ -187,7 +189,8 @@ choices! {
     spinney_connective => spinney_connective: And Or Xor AndNot;
     spinney_reduction => Reduction: Sum Min Max;
     spinney_statistic => spinney_statistic:
-        Nodes Leaves NodeCapacity LeafCapacity CacheCapacity Collections MemoryUsed MemoryCap Threads;
+        Nodes Leaves NodeCapacity LeafCapacity CacheCapacity Collections MemoryUsed MemoryCap Threads
+        WeightedNodes;
     spinney_strategy => Strategy: Auto Textbook;
     spinney_part => spinney_part: Real Imaginary;
 }

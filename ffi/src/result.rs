@@ -47,6 +47,8 @@ pub enum spinney_result {
     Internal = 16,
     /// A file cannot be written. The message names it and the cause.
     Output = 17,
+    /// An operation took more steps than its manager's limit.
+    StepLimit = 18,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
@@ -93,6 +95,7 @@ impl From<Error> for Failure {
         let code = match error {
             Error::MemoryLimit { .. } => spinney_result::MemoryLimit,
             Error::TimeLimit => spinney_result::TimeLimit,
+            Error::StepLimit => spinney_result::StepLimit,
             Error::Cancelled => spinney_result::Cancelled,
             Error::Accuracy(_) => spinney_result::Accuracy,
             Error::NotFinite => spinney_result::NotFinite,

@@ -3,8 +3,10 @@
 namespace spinney {
 
 struct Bounded;
+struct BoundedWeighted;
 class LocalMatrix;
 class Manager;
+class Weighted;
 
 class Diagram : public detail::Handle<spinney_diagram, spinney_diagram_free> {
 public:
@@ -47,6 +49,7 @@ public:
     Bounded inner_product(const Diagram &b, uint32_t n) const;
     Bounded kronecker(const Diagram &b, uint32_t offset) const;
     Bounded adjoint(uint32_t n) const;
+    BoundedWeighted to_weighted(uint32_t n) const;
     Diagram transpose(uint32_t n) const { return ask<Diagram>(spinney_diagram_transpose, n); }
     Diagram as_rows(uint32_t n) const { return ask<Diagram>(spinney_diagram_as_rows, n); }
     Diagram as_columns(uint32_t n) const { return ask<Diagram>(spinney_diagram_as_columns, n); }
@@ -101,9 +104,7 @@ public:
     bool is_zero() const { return ask<bool>(spinney_diagram_is_zero); }
     bool is_one() const { return ask<bool>(spinney_diagram_is_one); }
     Value evaluate(const std::vector<bool> &values) const {
-        auto array = std::make_unique<bool[]>(values.size());
-        for (size_t i = 0; i < values.size(); i++) array[i] = values[i];
-        return ask<Value>(spinney_diagram_evaluate, array.get(), values.size());
+        return ask<Value>(spinney_diagram_evaluate, detail::c_bools(values).get(), values.size());
     }
     std::vector<double> to_reals(uint32_t n) const {
         return detail::dense<double>(n, spinney_diagram_to_reals, get(), n);
@@ -151,19 +152,17 @@ struct [[nodiscard]] Bounded {
     Diagram diagram;
     Bound bound;
     /// The diagram, provided that nothing was rounded or merged.
-    Diagram exact() const {
-        if (bound.total != 0) throw Error(SPINNEY_RESULT_ACCURACY, "the result is not exact");
-        return diagram;
-    }
+    Diagram exact() const { return detail::check_exact(bound), diagram; }
 };
 
 namespace detail {
 
-/// Calls a function whose last parameters are a new diagram and its bound.
-template <class Function, class... Arguments> Bounded bounded(Function function, Arguments... arguments) {
-    spinney_diagram *diagram = nullptr;
-    auto bound = output<spinney_bound>(function, arguments..., &diagram);
-    return {Diagram(diagram), bound};
+/// Calls a function whose last parameters are a new object and its bound.
+template <class Result = Bounded, class Object = Diagram, class Function, class... Arguments>
+Result bounded(Function function, Arguments... arguments) {
+    typename Object::Raw *object = nullptr;
+    auto bound = output<spinney_bound>(function, arguments..., &object);
+    return {Object(object), bound};
 }
 
 /// Calls a leaf function with the kind of argument that it takes.
@@ -209,6 +208,7 @@ public:
     uint32_t precision() const { return ask<uint32_t>(spinney_manager_precision); }
     Magnitude delta() const { return ask<Magnitude>(spinney_manager_delta); }
     void set_cancelled(bool is_on) const { check(spinney_manager_set_cancelled(get(), is_on)); }
+    void set_step_limit(uint64_t steps) const { check(spinney_manager_set_step_limit(get(), steps)); }
     void collect() const { check(spinney_manager_collect(get())); }
     uint64_t statistic(spinney_statistic which) const { return ask<uint64_t>(spinney_manager_statistic, which); }
 
@@ -233,6 +233,8 @@ public:
                           const Numbers &x) const {
         return detail::bounded(spinney_manager_sparse_matrix, get(), n, places(rows, x), places(columns, x), x.get());
     }
+    Weighted weighted_unit() const;
+    BoundedWeighted weighted_vector(const Numbers &x) const;
     Bounded import(const Diagram &other) const { return detail::bounded(spinney_manager_import, get(), other.get()); }
     Bounded load(const std::string &path) const {
         return detail::bounded(spinney_manager_load, get(), detail::c_string(path));

@@ -65,6 +65,12 @@ inline std::vector<const char *> c_strings(const std::vector<std::string> &texts
     return pointers;
 }
 
+inline std::unique_ptr<bool[]> c_bools(const std::vector<bool> &values) {
+    auto array = std::make_unique<bool[]>(values.size());
+    for (size_t i = 0; i < values.size(); i++) array[i] = values[i];
+    return array;
+}
+
 /// Pairs as two arrays. These are not vectors, since a vector of bool has no array.
 template <class A, class B> struct Unzipped {
     explicit Unzipped(const std::vector<std::pair<A, B>> &pairs)
@@ -134,6 +140,12 @@ struct Bound {
     Bound(spinney_bound bound = {}) : total(bound.total), rounding(bound.rounding), merging(bound.merging) {}
     Magnitude total, rounding, merging;
 };
+
+namespace detail {
+inline void check_exact(const Bound &bound) {
+    if (bound.total != 0) throw Error(SPINNEY_RESULT_ACCURACY, "the result is not exact");
+}
+} // namespace detail
 
 /// One number or several, as doubles, complex numbers, or strings such as "0.1" and "1/3" that are read exactly.
 class Numbers {

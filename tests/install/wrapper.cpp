@@ -20,7 +20,7 @@ using Complexes = std::vector<Complex>;
     }
 
 // No bound is dropped unseen, no borrowed value is kept, and no copy shares what can change.
-static_assert(!std::is_convertible_v<Bounded, Diagram>);
+static_assert(!std::is_convertible_v<Bounded, Diagram> && !std::is_convertible_v<BoundedWeighted, Weighted>);
 static_assert(!std::is_invocable_v<std::plus<>, Bounded, Diagram>);
 static_assert(!std::is_copy_constructible_v<ValueView> && !std::is_copy_constructible_v<Settings>);
 static_assert(std::is_nothrow_move_constructible_v<Diagram> && std::is_move_assignable_v<LocalMatrix>);
@@ -167,6 +167,21 @@ static void other_leaves() {
     assert(rounded.to_reals(1) == (Reals{1. / 3, 1. / 7}) && bound.total > 0);
 }
 
+static void weighted_vectors(const Manager &m, const Diagram &a) {
+    Weighted unit = m.weighted_unit(), last = m.weighted_vector({0, 0, 0, 2}).exact();
+    assert(is(unit.transform(LocalMatrix(m, 1, {0, 1, 3, 0})).exact().to_diagram(2), {0, 3, 0, 0}));
+    assert(is(last.scale("1/4").exact().times_power_of_two(3).to_diagram(2), {0, 0, 0, 4}));
+    assert((last + last.scale(-1).exact()).exact().is_zero() && last.node_count() == 2 && last.norm() == 2);
+    auto [ramp, bound] = a.to_weighted(2);
+    assert(bound.total < 1e-14 && std::abs(ramp.evaluate({true, false}).to_double() - 3) < 1e-14);
+    assert(std::abs(ramp.inner_product(last).diagram.value().to_double() - 8) < 1e-14);
+    THROWS(ACCURACY, unit.plus(last).exact());
+    THROWS(FOREIGN_HANDLE, unit + Manager().weighted_unit());
+    unit.manager().set_step_limit(0);
+    THROWS(STEP_LIMIT, m.one().to_weighted(5000));
+    m.set_step_limit(UINT64_MAX);
+}
+
 static void circuits_and_chains() {
     const std::string header = "OPENQASM 2.0; include \"qelib1.inc\"; qreg q[2];";
     std::ofstream("flip.qasm") << header << "x q[0]; s q[0];";
@@ -220,6 +235,7 @@ int main() {
     linear_algebra(manager, a, b);
     sets_and_reading(manager, a, b);
     other_leaves();
+    weighted_vectors(manager, a);
     circuits_and_chains();
     files_and_samples(manager, a);
 }

@@ -68,5 +68,6 @@ int main(void) {
     test_front_ends();
     test_misuse();
     test_saving();
+    test_weighted();
     return 0;
 }
