@@ -43,8 +43,8 @@ fn sums_and_multiples<V: Value>() {
     for_each_threshold(|case: &mut Case<V>| {
         let [(x, exact_x), (y, exact_y)] = pair(case);
         let (sum, scale) = (exact_x.zip(&exact_y, Exact::plus), length(&exact_x) + length(&exact_y));
-        // The second sum finds the first in the cache.
-        for result in [x.plus(&y), y.plus(&x)] {
+        // The last sum finds the first in the cache.
+        for result in [x.plus(&y), y.plus(&x), x.plus(&y)] {
             judge_vector(case, &result.unwrap(), &sum, scale.clone());
         }
 
