@@ -487,6 +487,35 @@ typedef uint32_t spinney_part;
 #endif // __cplusplus
 
 /**
+ * The form in which a state is kept.
+ */
+enum spinney_representation
+#ifdef __cplusplus
+  : uint32_t
+#endif // __cplusplus
+ {
+    /**
+     * For settings only: the simulator chooses, and may change its choice midway.
+     */
+    SPINNEY_REPRESENTATION_AUTO = 0,
+    /**
+     * The paper's diagram, which shares equal subvectors.
+     */
+    SPINNEY_REPRESENTATION_MTBDD = 1,
+    /**
+     * An edge-weighted diagram, which also shares subvectors that are multiples of one another.
+     */
+    SPINNEY_REPRESENTATION_WEIGHTED = 2,
+    /**
+     * An array of all amplitudes.
+     */
+    SPINNEY_REPRESENTATION_DENSE = 3,
+};
+#ifndef __cplusplus
+typedef uint32_t spinney_representation;
+#endif // __cplusplus
+
+/**
  * The probability of a property of a Markov chain, over its initial states.
  */
 typedef struct spinney_answer spinney_answer;
@@ -809,6 +838,12 @@ spinney_result spinney_settings_set_capacity(spinney_settings *settings, size_t 
  * The spinney_strategy of a simulation. By default it is AUTO.
  */
 spinney_result spinney_settings_set_strategy(spinney_settings *settings, uint32_t strategy);
+
+/**
+ * The spinney_representation in which a simulation keeps its whole state. By default it is AUTO, which
+ * means MTBDD if a delta or the strategy TEXTBOOK is set.
+ */
+spinney_result spinney_settings_set_representation(spinney_settings *settings, uint32_t representation);
 
 /**
  * The constants that a model leaves open, such as "N=16,MAX=2". The check reports mistakes in them.
@@ -1694,7 +1729,21 @@ spinney_result spinney_state_delta(const spinney_state *state, spinney_magnitude
 spinney_result spinney_state_bound(const spinney_state *state, spinney_bound *out);
 
 /**
- * The inner nodes and leaves of the state's diagram, together.
+ * The spinney_representation of the state, which is never AUTO. For a product of smaller states it is
+ * that of the one with the most qubits.
+ */
+spinney_result spinney_state_representation(const spinney_state *state, uint32_t *out);
+
+/**
+ * The same state kept whole in a spinney_representation other than AUTO, as a new state whose bound
+ * includes the conversion. It can be exponentially larger, and then gives MEMORY_LIMIT.
+ */
+spinney_result spinney_state_to_representation(const spinney_state *state,
+                                               uint32_t representation,
+                                               spinney_state **out);
+
+/**
+ * The inner nodes and leaves of the state's diagrams, together. The entries of an array count as leaves.
  */
 spinney_result spinney_state_node_count(const spinney_state *state, size_t *out);
 

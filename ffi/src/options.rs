@@ -1,6 +1,6 @@
 //! The enumerations that C passes as integers. Their values are fixed.
 
-use spinney::quantum::Strategy;
+use spinney::quantum::{Representation, Strategy};
 use spinney::{Comparison, Function, Norm, Operator, Reduction};
 
 use crate::result::{Failure, Result};
@@ -152,6 +152,30 @@ pub enum spinney_strategy {
     Textbook = 1,
 }
 
+/// The form in which a state is kept.
+#[repr(u32)]
+pub enum spinney_representation {
+    /// For settings only: the simulator chooses, and may change its choice midway.
+    Auto = 0,
+    /// The paper's diagram, which shares equal subvectors.
+    Mtbdd = 1,
+    /// An edge-weighted diagram, which also shares subvectors that are multiples of one another.
+    Weighted = 2,
+    /// An array of all amplitudes.
+    Dense = 3,
+}
+
+impl From<Representation> for spinney_representation {
+    fn from(form: Representation) -> Self {
+        match form {
+            Representation::Mtbdd => Self::Mtbdd,
+            Representation::Weighted => Self::Weighted,
+            Representation::Dense => Self::Dense,
+            _ => unreachable!("each form has a code"),
+        }
+    }
+}
+
 /// A part of a complex number.
 #[repr(u32)]
 pub enum spinney_part {
@@ -164,6 +188,16 @@ pub enum spinney_part {
 /// What an integer from C stands for.
 pub(crate) trait Choice: Sized {
     fn of(code: u32) -> Result<Self>;
+}
+
+impl Choice for Option<Representation> {
+    fn of(code: u32) -> Result<Self> {
+        if code == spinney_representation::Auto as u32 {
+            Ok(None)
+        } else {
+            Representation::of(code).map(Some)
+        }
+    }
 }
 
 macro_rules! choices {
@@ -192,5 +226,6 @@ choices! {
         Nodes Leaves NodeCapacity LeafCapacity CacheCapacity Collections MemoryUsed MemoryCap Threads
         WeightedNodes;
     spinney_strategy => Strategy: Auto Textbook;
+    spinney_representation => Representation: Mtbdd Weighted Dense;
     spinney_part => spinney_part: Real Imaginary;
 }

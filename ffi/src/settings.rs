@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::time::Duration;
 
-use spinney::quantum::Strategy;
+use spinney::quantum::{Representation, Strategy};
 use spinney::source::Source;
 use spinney::{Cancel, Magnitude, Resources, Settings, markov, quantum};
 
@@ -26,6 +26,7 @@ pub struct spinney_settings {
     cancel: Option<Cancel>,
     capacity: Option<usize>,
     strategy: Strategy,
+    representation: Option<Representation>,
     constants: Option<String>,
     labels: Option<Source>,
 }
@@ -64,7 +65,14 @@ impl spinney_settings {
 
     pub(crate) fn for_simulation(&self) -> quantum::Options {
         let options = quantum::Options::new().with_resources(self.resources()).with_strategy(self.strategy);
-        configured!(options, self, with_precision(precision), with_delta(delta), with_max_error(max_error))
+        configured!(
+            options,
+            self,
+            with_representation(representation),
+            with_precision(precision),
+            with_delta(delta),
+            with_max_error(max_error)
+        )
     }
 
     pub(crate) fn for_model(&self) -> markov::ModelOptions {
@@ -195,6 +203,16 @@ pub unsafe extern "C" fn spinney_settings_set_strategy(
     strategy: u32,
 ) -> spinney_result {
     set!(settings.strategy, Strategy::of(strategy)?)
+}
+
+/// The spinney_representation in which a simulation keeps its whole state. By default it is AUTO, which
+/// means MTBDD if a delta or the strategy TEXTBOOK is set.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_settings_set_representation(
+    settings: *mut spinney_settings,
+    representation: u32,
+) -> spinney_result {
+    set!(settings.representation, Option::<Representation>::of(representation)?)
 }
 
 /// The constants that a model leaves open, such as "N=16,MAX=2". The check reports mistakes in them.

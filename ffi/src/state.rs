@@ -6,8 +6,9 @@ use spinney::quantum::{Circuit, Samples, State};
 
 use crate::boundary::{self, check_room, free, put_optional};
 use crate::magnitude::{spinney_bound, spinney_magnitude};
+use crate::options::{Choice, spinney_representation};
 use crate::outcomes::spinney_outcomes;
-use crate::result::{Result, spinney_result};
+use crate::result::{Failure, Result, spinney_result};
 use crate::settings::spinney_settings;
 use crate::value::spinney_value;
 
@@ -129,7 +130,32 @@ pub unsafe extern "C" fn spinney_state_bound(
     call!(put!(out, get!(state).0.decimal_error().into()))
 }
 
-/// The inner nodes and leaves of the state's diagram, together.
+/// The spinney_representation of the state, which is never AUTO. For a product of smaller states it is
+/// that of the one with the most qubits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_state_representation(
+    state: *const spinney_state,
+    out: *mut u32,
+) -> spinney_result {
+    call!(put!(out, spinney_representation::from(get!(state).0.representation()) as u32))
+}
+
+/// The same state kept whole in a spinney_representation other than AUTO, as a new state whose bound
+/// includes the conversion. It can be exponentially larger, and then gives MEMORY_LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_state_to_representation(
+    state: *const spinney_state,
+    representation: u32,
+    out: *mut *mut spinney_state,
+) -> spinney_result {
+    call!({
+        let form =
+            Option::of(representation)?.ok_or_else(|| Failure::invalid("a state cannot be kept as AUTO"))?;
+        put_new!(out, spinney_state(get!(state).0.to_representation(form)?))
+    })
+}
+
+/// The inner nodes and leaves of the state's diagrams, together. The entries of an array count as leaves.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_state_node_count(
     state: *const spinney_state,

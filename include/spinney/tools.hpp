@@ -56,6 +56,12 @@ public:
     uint32_t precision() const { return ask<uint32_t>(spinney_state_precision); }
     Magnitude delta() const { return ask<Magnitude>(spinney_state_delta); }
     Bound bound() const { return ask<spinney_bound>(spinney_state_bound); }
+    spinney_representation representation() const {
+        return spinney_representation(ask<uint32_t>(spinney_state_representation));
+    }
+    State to_representation(spinney_representation form) const {
+        return ask<State>(spinney_state_to_representation, form);
+    }
     size_t node_count() const { return ask<size_t>(spinney_state_node_count); }
     Value amplitude(const std::string &bits) const { return ask<Value>(spinney_state_amplitude, detail::c_string(bits)); }
     std::vector<Complex> to_complexes() const {

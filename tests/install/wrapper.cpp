@@ -194,6 +194,9 @@ static void circuits_and_chains() {
     assert((state.sample(9, 1) == std::vector<std::pair<std::string, uint64_t>>{{"01", 9}}));
     auto difference = state.difference(simulate_text(header));
     assert(difference.largest >= 1 && difference.largest < 1.01 && difference.euclidean > 1.41);
+    State array = simulate_file("flip.qasm", Settings().representation(SPINNEY_REPRESENTATION_DENSE));
+    assert(array.representation() == SPINNEY_REPRESENTATION_DENSE);
+    assert(array.to_representation(SPINNEY_REPRESENTATION_MTBDD).representation() == SPINNEY_REPRESENTATION_MTBDD);
     THROWS(INPUT, simulate_text(header + "nonsense q;"));
     THROWS(ACCURACY, simulate_text(header + "rx(0.3) q;", Settings().precision(24).max_error(1e-20)));
 

@@ -56,6 +56,44 @@ static void circuits(spinney_settings *settings) {
     spinney_state_free(bell);
 }
 
+static void expect_bell(const spinney_state *state, uint32_t form) {
+    spinney_value *value;
+    spinney_bound bound;
+    uint32_t found;
+    OK(spinney_state_representation(state, &found));
+    OK(spinney_state_bound(state, &bound));
+    OK(spinney_state_amplitude(state, "11", &value));
+    CHECK(found == form && SIZE(bound.total) < 1e-9 && fabs(take_real(value) - sqrt(0.5)) < 1e-14);
+}
+
+static void representations(void) {
+    const uint32_t first = SPINNEY_REPRESENTATION_MTBDD, last = SPINNEY_REPRESENTATION_DENSE;
+    spinney_settings *settings;
+    spinney_state *state, *converted;
+    OK(spinney_settings_new(&settings));
+    for (uint32_t from = first; from <= last; from++) {
+        OK(spinney_settings_set_representation(settings, from));
+        OK(spinney_simulate_text(HEAD "h q[0]; cx q[0],q[1];", settings, &state));
+        expect_bell(state, from);
+        for (uint32_t to = first; to <= last; to++) {
+            OK(spinney_state_to_representation(state, to, &converted));
+            expect_bell(converted, to);
+            spinney_state_free(converted);
+        }
+        GIVES(INVALID_ARGUMENT, spinney_state_to_representation(state, SPINNEY_REPRESENTATION_AUTO, &converted));
+        spinney_state_free(state);
+    }
+    GIVES(INVALID_ARGUMENT, spinney_settings_set_representation(settings, last + 1));
+
+    /* No array holds 60 qubits, so AUTO must have undone DENSE. */
+    GIVES(MEMORY_LIMIT, spinney_simulate_text(HEAD "qreg r[58]; h r;", settings, &state));
+    OK(spinney_settings_set_representation(settings, SPINNEY_REPRESENTATION_AUTO));
+    OK(spinney_simulate_text(HEAD "qreg r[58]; h r;", settings, &state));
+    GIVES(MEMORY_LIMIT, spinney_state_to_representation(state, SPINNEY_REPRESENTATION_DENSE, &converted));
+    spinney_state_free(state);
+    spinney_settings_free(settings);
+}
+
 static void samples(void) {
     /* Whatever is measured first, the correction leaves q[0] at 1. */
     const char *corrected = HEAD "creg c[1]; h q[0]; measure q[0] -> c[0]; if (c == 0) x q[0]; measure q[0] -> c[0];";
@@ -117,6 +155,7 @@ void test_front_ends(void) {
     OK(spinney_settings_new(&settings));
     OK(spinney_settings_set_max_error(settings, spinney_magnitude_from_double(1e-35)));
     circuits(settings);
+    representations();
     samples();
     chains(settings);
     spinney_settings_free(settings);
