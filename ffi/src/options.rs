@@ -1,6 +1,6 @@
 //! The enumerations that C passes as integers. Their values are fixed.
 
-use spinney::quantum::Strategy;
+use spinney::quantum::{Representation, Strategy};
 use spinney::{Comparison, Function, Norm, Operator, Reduction};
 
 use crate::result::{Failure, Result};
@@ -139,6 +139,8 @@ pub enum spinney_statistic {
     MemoryCap = 7,
     /// The number of worker threads.
     Threads = 8,
+    /// Slots in use for the nodes of weighted vectors.
+    WeightedNodes = 9,
 }
 
 /// The way that a simulation applies gates.
@@ -148,6 +150,30 @@ pub enum spinney_strategy {
     Auto = 0,
     /// Gates in file order, each a matrix diagram through Multiply.
     Textbook = 1,
+}
+
+/// The form in which a state is kept.
+#[repr(u32)]
+pub enum spinney_representation {
+    /// For settings only: the simulator chooses, and may change its choice midway.
+    Auto = 0,
+    /// The paper's diagram, which shares equal subvectors.
+    Mtbdd = 1,
+    /// An edge-weighted diagram, which also shares subvectors that are multiples of one another.
+    Weighted = 2,
+    /// An array of all amplitudes.
+    Dense = 3,
+}
+
+impl From<Representation> for spinney_representation {
+    fn from(form: Representation) -> Self {
+        match form {
+            Representation::Mtbdd => Self::Mtbdd,
+            Representation::Weighted => Self::Weighted,
+            Representation::Dense => Self::Dense,
+            _ => unreachable!("each form has a code"),
+        }
+    }
 }
 
 /// A part of a complex number.
@@ -162,6 +188,16 @@ pub enum spinney_part {
 /// What an integer from C stands for.
 pub(crate) trait Choice: Sized {
     fn of(code: u32) -> Result<Self>;
+}
+
+impl Choice for Option<Representation> {
+    fn of(code: u32) -> Result<Self> {
+        if code == spinney_representation::Auto as u32 {
+            Ok(None)
+        } else {
+            Representation::of(code).map(Some)
+        }
+    }
 }
 
 macro_rules! choices {
@@ -187,7 +223,9 @@ choices! {
     spinney_connective => spinney_connective: And Or Xor AndNot;
     spinney_reduction => Reduction: Sum Min Max;
     spinney_statistic => spinney_statistic:
-        Nodes Leaves NodeCapacity LeafCapacity CacheCapacity Collections MemoryUsed MemoryCap Threads;
+        Nodes Leaves NodeCapacity LeafCapacity CacheCapacity Collections MemoryUsed MemoryCap Threads
+        WeightedNodes;
     spinney_strategy => Strategy: Auto Textbook;
+    spinney_representation => Representation: Mtbdd Weighted Dense;
     spinney_part => spinney_part: Real Imaginary;
 }
