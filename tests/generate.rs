@@ -100,7 +100,7 @@ fn a_random_circuit_follows_its_seed_and_shares_no_nodes() {
     let program = generate("random 6 --seed 5");
     assert_eq!(program, generate("random 6 --seed 5"));
     assert!(program.lines().skip(1).ne(generate("random 6 --seed 6").lines().skip(1)));
-    let report = report(&program, "");
+    let report = report(&program, "--representation mtbdd");
     assert!(report["nodes"] == 127 && decimal(&report["error_bound"]) < 1e-50);
 }
 

@@ -10,7 +10,7 @@ use crate::state::factor::GUARD_BITS;
 use crate::state::graph::number_bytes;
 
 /// A basis state of some of the qubits. Better ones sort first.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Ranked {
     pub rank: Reverse<OrdFloat>,
     /// Bit i is qubit i.

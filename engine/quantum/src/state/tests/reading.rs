@@ -148,6 +148,19 @@ fn answers_too_large_for_the_memory_cap_are_errors() {
 }
 
 #[test]
+fn the_largest_factor_names_the_representation() {
+    let entries = |count| vec![Complex::with_val(2, 1); count];
+    for form in FORMS {
+        let plans = [
+            (Representation::Dense, vec![0], entries(2)),
+            (form, vec![1, 2, 3], entries(8)),
+            (Representation::Mtbdd, vec![4, 5], entries(4)),
+        ];
+        assert_eq!(build::<Complex64>(&plans, 53).0.representation(), form);
+    }
+}
+
+#[test]
 fn an_erased_state_has_no_outcomes() {
     let entries = |value: u8| vec![Complex::with_val(2, value); 4];
     for form in FORMS {
