@@ -1,6 +1,7 @@
 //! The threads, memory and time that managers may use.
 
 mod budget;
+mod pages;
 mod pool;
 
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use budget::Budget;
 pub use budget::Lease;
+pub use pages::prefer_huge_pages;
 pub(crate) use pool::Pool;
 
 use crate::error::{Error, Result};
@@ -83,6 +85,11 @@ impl Resources {
     /// The bytes now counted against the cap.
     pub fn memory_used(&self) -> usize {
         self.budget.used()
+    }
+
+    /// Whether `bytes` more would be within the cap now.
+    pub fn has_room(&self, bytes: usize) -> bool {
+        self.budget.covers(self.memory_used().saturating_add(bytes))
     }
 
     /// The switch that cancels operations.

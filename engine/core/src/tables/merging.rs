@@ -187,7 +187,7 @@ impl<T: Entry> MergingTable<T> {
 }
 
 /// The cells of a value along the real and the imaginary axis. Without a grid each value has its own.
-#[inline]
+#[inline(always)]
 fn cells<V: Value>(grid: Option<&Grid>, value: &V) -> (Cells, Cells) {
     let along =
         |part: &V::Part| grid.map_or_else(|| Cells::alone(part.fingerprint()), |grid| part.cells(grid));

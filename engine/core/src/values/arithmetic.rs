@@ -54,7 +54,7 @@ impl<V: Value> Rounded<V> {
     }
 
     /// A bound on the distance between the exact result and `other`.
-    #[inline]
+    #[inline(always)]
     pub fn distance_to(self, other: &V) -> SizeOf<V> {
         let gap = Self { value: negated(self.value), slack: self.slack }.plus(&Self::exact(other.clone()));
         size(&gap.value) + gap.error_size()
@@ -168,7 +168,7 @@ pub(crate) fn sum<V: Value>(a: &V, b: &V) -> Rounded<V> {
     Rounded::from_parts(a.re().sum(b.re()), a.im().zip(b.im()).map(|(a, b)| a.sum(b)))
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn product<V: Value>(a: &V, b: &V) -> Rounded<V> {
     let (a_re, b_re) = (a.re(), b.re());
     let Some((a_im, b_im)) = a.im().zip(b.im()) else {

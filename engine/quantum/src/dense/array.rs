@@ -74,6 +74,7 @@ impl<V: Entry> Array<V> {
         });
         self.memory = memory.map_err(|error| error.with_need(|| self.need(room, Magnitude::ZERO)))?;
         self.room = room;
+        spinney_core::prefer_huge_pages(self.chunks.spare_capacity_mut());
         Ok(())
     }
 

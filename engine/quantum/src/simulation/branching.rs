@@ -27,7 +27,7 @@ use crate::{Representation, Samples, Strategy};
 const LENGTH_TOLERANCE: f64 = 1e-9;
 
 /// At first one operation on a diagram may cost this many times what starting one does.
-const FIRST_ALLOWANCE: f64 = 100.0;
+const FIRST_ALLOWANCE: f64 = 400.0;
 /// An array is chosen once an operation on a diagram has cost more than this many gates on the array.
 const ARRAY_GATES: f64 = 8.0;
 
@@ -73,7 +73,7 @@ pub(super) fn run<V: Leaf>(
     // Each branch that waits has an array of its own.
     let bytes =
         Array::<V>::bytes(qubits, context.attempt.precision).to_f64() * f64::from(shots.max(1).ilog2() + 2);
-    let fits = bytes <= context.resources().memory() as f64;
+    let fits = context.resources().has_room(bytes as usize);
     let gate_cost =
         if fits { 2f64.powi(qubits as i32) * costs.step(Representation::Dense) } else { f64::INFINITY };
     let mut diagrams = VecDeque::from([Representation::Weighted, Representation::Mtbdd]);

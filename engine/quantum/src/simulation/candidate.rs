@@ -11,7 +11,7 @@ use crate::numbers::Leaf;
 use crate::{Gate, Representation};
 
 /// One operation may always cost this many times what starting one does.
-const LEAST_ALLOWANCE: f64 = 100.0;
+const LEAST_ALLOWANCE: f64 = 400.0;
 /// Beyond that, it may cost this many times all that the candidate has spent so far.
 const ALLOWANCE_GROWTH: f64 = 4.0;
 /// The cost of a gate is averaged over about this many recent operations.

@@ -6,6 +6,9 @@ use super::matrices::Shapes;
 use super::matrix::Shape;
 use crate::{Gate, Representation};
 
+/// The system takes this long to supply the memory of an entry.
+const FRESH_ENTRY: f64 = 8.0;
+
 #[derive(Clone, Copy)]
 pub(super) struct Costs {
     /// One step of a recursion on an MTBDD.
@@ -21,9 +24,9 @@ pub(super) struct Costs {
 impl Costs {
     pub fn at(precision: u32) -> Self {
         if matches!(precision, 24 | 53) {
-            Self { mtbdd_step: 25.0, weighted_step: 110.0, entry: 0.35, operation: 2000.0 }
+            Self { mtbdd_step: 250.0, weighted_step: 600.0, entry: 0.35, operation: 4000.0 }
         } else {
-            Self { mtbdd_step: 300.0, weighted_step: 2500.0, entry: 250.0, operation: 20_000.0 }
+            Self { mtbdd_step: 3000.0, weighted_step: 15_000.0, entry: 600.0, operation: 40_000.0 }
         }
     }
 
@@ -34,6 +37,11 @@ impl Costs {
             Representation::Weighted => self.weighted_step,
             Representation::Dense => self.entry,
         }
+    }
+
+    /// The cost of making an array of that many wires, and of so many gates on all of it.
+    pub fn of_passes(self, gates: f64, wires: u32) -> f64 {
+        (self.entry * gates + FRESH_ENTRY) * 2f64.powi(wires as i32)
     }
 
     /// The cost of `gates` on an array, which starts with the wires that have entered and doubles with each other.
@@ -53,6 +61,7 @@ impl Costs {
                     Shape::Diagonal => 0.15,
                 }
         };
-        self.entry * gates.iter().map(cost).sum::<f64>()
+        let passes: f64 = gates.iter().map(cost).sum();
+        self.entry * passes + FRESH_ENTRY * entries
     }
 }

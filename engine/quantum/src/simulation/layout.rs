@@ -2,16 +2,19 @@
 //!
 //! By default a wire lies above all that entered a superposition before it, so that the gates on a new
 //! wire touch only the top of the diagram. Another order replaces that if it keeps wires that share
-//! gates much closer together.
+//! gates closer together.
 
 use std::collections::VecDeque;
 use std::mem::replace;
 
 use super::matrices::Shapes;
+use super::sifting;
 use crate::Gate;
 
 /// How much narrower another order must promise to be.
-const MARGIN: f64 = 4.0;
+const MARGIN: f64 = 1.5;
+/// Sifting is worth its time while the best order so far promises more nodes than this on each level.
+const SIFTING_WIDTH: f64 = 4.0;
 
 /// The variable of each wire when the highest is on top.
 pub(super) fn natural(wires: u32) -> Vec<u32> {
@@ -27,10 +30,19 @@ pub(super) fn variables<'a>(gates: impl Iterator<Item = &'a Gate>, shapes: Shape
     if least > order.len() as f64 {
         let mut by_number = order.clone();
         by_number.sort_unstable();
-        for rival in [by_number, graph.search(VecDeque::pop_front), graph.search(VecDeque::pop_back)] {
-            let width = graph.width(&rival);
-            if width < least {
-                (order, least) = (rival, width);
+        for mut rival in
+            [order.clone(), by_number, graph.search(VecDeque::pop_front), graph.search(VecDeque::pop_back)]
+        {
+            if rival.len() <= sifting::MAX_WIRES && least > SIFTING_WIDTH * rival.len() as f64 {
+                rival = sifting::sift(&rival, &graph.neighbours);
+            }
+            // It is tried upside down too.
+            for _ in 0..2 {
+                let width = graph.width(&rival);
+                if width < least {
+                    (order, least) = (rival.clone(), width);
+                }
+                rival.reverse();
             }
         }
     }
@@ -94,27 +106,23 @@ impl Graph {
         order
     }
 
-    /// A guess at the size of the diagram: each cut between two levels doubles for every wire that is
-    /// joined across it, on the side that has fewer.
+    /// A guess at the size of the diagram, for an order that starts at the bottom. A level has a node for each
+    /// value of the wires above it that are joined to one below.
     fn width(&self, order: &[u32]) -> f64 {
         let mut places = vec![0; self.neighbours.len()];
         (0..).zip(order).for_each(|(place, &wire)| places[wire as usize] = place);
-        // How the two counts change at the cut after each place.
-        let mut changes = vec![[0i32; 2]; order.len()];
+        // How the number of such wires changes at each place.
+        let mut changes = vec![0i32; order.len()];
         for (place, &wire) in order.iter().enumerate() {
             let reach = self.neighbours[wire as usize].iter().map(|&other| places[other as usize]);
-            let (first, last) =
-                reach.fold((place, place), |(first, last), other| (first.min(other), last.max(other)));
-            for (side, from, to) in [(0, place, last), (1, first, place)] {
-                changes[from][side] += 1;
-                changes[to][side] -= 1;
-            }
+            changes[reach.fold(place, usize::min)] += 1;
+            changes[place] -= 1;
         }
-        let mut counts = [0; 2];
-        let cut = |change: [i32; 2]| {
-            counts = [counts[0] + change[0], counts[1] + change[1]];
-            2f64.powi(counts[0].min(counts[1]).min(900))
+        let mut count = 0;
+        let level = |change| {
+            count += change;
+            2f64.powi(count.min(900))
         };
-        changes.into_iter().map(cut).sum()
+        changes.into_iter().map(level).sum()
     }
 }

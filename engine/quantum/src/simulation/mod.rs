@@ -21,6 +21,7 @@ mod register;
 mod schedule;
 mod script;
 mod search;
+mod sifting;
 mod simplify;
 mod stepper;
 mod swaps;
@@ -133,6 +134,7 @@ impl Circuit {
                 Err(error @ Error::MemoryLimit { .. }) => {
                     attempt.after_memory_limit(&options.accuracy).ok_or(error)?
                 }
+                Err(error @ Error::StepLimit) => attempt.after_step_limit().ok_or(error)?,
                 Err(error) => return Err(error),
             };
         }

@@ -24,7 +24,7 @@ pub(super) fn script<W: Wide>(
         return Ok(script);
     }
     let gate_count: usize = script.gates().map(<[_]>::len).sum();
-    let has_room = 2 * gate_count * matrices.bytes_each <= resources.memory() / MEMORY_SHARE;
+    let has_room = resources.has_room(MEMORY_SHARE * 2 * gate_count * matrices.bytes_each);
     for step in &mut script.steps {
         let Step::Gates(Block { gates, error }) = step else { continue };
         // Rewriting and reordering take a matrix that is all but diagonal to be so.

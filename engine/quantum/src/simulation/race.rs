@@ -20,17 +20,22 @@ use crate::numbers::Leaf;
 /// handicap, which caps the work that it wastes.
 const ENTRANTS: [(Representation, Order, f64); 5] = [
     (Weighted, Order::Eager, 1.0),
-    (Mtbdd, Order::Eager, 2.0),
-    (Weighted, Order::Lazy, 4.0),
-    (Weighted, Order::File, 4.0),
-    (Mtbdd, Order::Lazy, 8.0),
+    (Weighted, Order::Lazy, 5.0),
+    (Mtbdd, Order::Eager, 7.0),
+    (Weighted, Order::File, 12.0),
+    (Mtbdd, Order::Lazy, 35.0),
 ];
-/// A state is large if it has more nodes than this for each qubit.
+/// Others start once a state has more nodes than this for each qubit, and the rest of the run looks like costing
+/// more than starting this many operations.
 const LARGE_WIDTH: usize = 32;
+const LARGE_OPERATIONS: f64 = 4000.0;
 /// The diagrams may spend this share of an array's cost, and take this share of its memory, whatever their forecast.
 const TRIAL_SHARE: f64 = 1.0 / 16.0;
 /// Converting a diagram costs as much as this many gates on the array.
-const CONVERSION_GATES: f64 = 10.0;
+const CONVERSION_GATES: f64 = 6.0;
+
+/// An attempt that is only a trial may cost as much as starting this many operations, and this many for each gate.
+const TRIAL_OPERATIONS: [f64; 2] = [4096.0, 16.0];
 
 /// The array that a component would need.
 #[derive(Clone, Copy)]
@@ -50,6 +55,8 @@ struct Race<'a, V: Leaf> {
     /// `None` if an array is not allowed, or does not fit.
     fallback: Option<Fallback>,
     spent: f64,
+    /// The attempt is given up once it has spent this.
+    budget: f64,
     memory_before: usize,
 }
 
@@ -81,7 +88,7 @@ impl<'a, V: Leaf> Race<'a, V> {
         let dependencies = Dependencies::new(gates.iter().collect(), shapes, wires);
         let bytes = Array::<V>::bytes(wires, context.attempt.precision).to_f64();
         let memory_before = resources.memory_used();
-        let fits = bytes * (1.0 + TRIAL_SHARE) <= resources.memory().saturating_sub(memory_before) as f64;
+        let fits = resources.has_room((bytes * (1.0 + TRIAL_SHARE)) as usize);
         let fallback = (forced.is_none() && fits).then(|| {
             let cost =
                 costs.of_array(&dependencies.schedule(Order::Lazy), shapes, vec![false; wires as usize]);
@@ -100,6 +107,9 @@ impl<'a, V: Leaf> Race<'a, V> {
             running: Vec::new(),
             fallback,
             spent: 0.0,
+            budget: context.attempt.cost_share()
+                * costs.operation
+                * (TRIAL_OPERATIONS[0] + TRIAL_OPERATIONS[1] * gates.len() as f64),
             memory_before,
         }
     }
@@ -127,7 +137,8 @@ impl<'a, V: Leaf> Race<'a, V> {
             };
             let (candidate, _) = &self.running[leader];
             let is_stuck = candidate.stopped_at > 0.0 || candidate.is_over_limit();
-            let is_large = candidate.stepper.size > LARGE_WIDTH * self.dependencies.wires as usize;
+            let is_large = candidate.stepper.size > LARGE_WIDTH * self.dependencies.wires as usize
+                && candidate.forecast() > LARGE_OPERATIONS * self.costs.operation;
             let memory = self.context.resources().memory_used().saturating_sub(self.memory_before) as f64;
             let is_trial_over = |array: Fallback| {
                 self.spent > TRIAL_SHARE * array.cost
@@ -148,8 +159,10 @@ impl<'a, V: Leaf> Race<'a, V> {
     fn loses_to_array(&self, candidate: &Candidate<V>) -> bool {
         self.fallback.is_some_and(|array| {
             let gates = (candidate.gates.len() - candidate.done) as f64 + CONVERSION_GATES;
-            let entries = 2f64.powi(self.dependencies.wires as i32);
-            candidate.forecast() > array.cost.min(gates * entries * self.costs.step(Dense))
+            // Forecasts miss growth, so they count for more the longer the diagrams have run.
+            let doubt = (self.spent / (TRIAL_SHARE * array.cost)).max(1.0);
+            doubt * candidate.forecast()
+                > array.cost.min(self.costs.of_passes(gates, self.dependencies.wires))
         })
     }
 
@@ -185,15 +198,19 @@ impl<'a, V: Leaf> Race<'a, V> {
     fn step(&mut self, leader: usize) -> Result<()> {
         let has_rivals = self.running.len() > 1 || !self.entrants.is_empty() || self.fallback.is_some();
         let (candidate, _) = &mut self.running[leader];
-        // A step of a recursion takes about as many bytes as units of cost.
+        // A recursion takes at most a quarter of a byte for each unit of cost.
         let most = self
             .fallback
-            .map_or(f64::INFINITY, |array| 2.0 * TRIAL_SHARE * array.cost.min(array.bytes.max(1e9)));
-        let is_limited = has_rivals && self.context.options.accuracy.delta.is_none();
-        let (allowance, spent_before) = (candidate.allowance(self.costs).min(most), candidate.spent);
+            .map_or(f64::INFINITY, |array| 2.0 * TRIAL_SHARE * array.cost.min(4.0 * array.bytes.max(1e9)));
+        let has_end = has_rivals || self.budget.is_finite();
+        let is_limited =
+            has_end && self.context.options.accuracy.delta.is_none() && candidate.representation() != Dense;
+        let (allowance, spent_before) =
+            (candidate.allowance(self.costs).min(most).min(self.budget), candidate.spent);
         let result = candidate.step(self.costs, is_limited.then_some(allowance));
         self.spent += candidate.spent - spent_before;
         match result {
+            Ok(()) if self.spent > self.budget && is_limited => return Err(Error::StepLimit),
             Ok(()) if candidate.stopped_at < most => return Ok(()),
             Ok(()) => {}
             Err(Error::MemoryLimit { .. }) if has_rivals => {}

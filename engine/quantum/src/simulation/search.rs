@@ -11,6 +11,11 @@ const MARGIN_BITS: f64 = 3.0;
 /// After δ was tightened this often at one precision, merging is turned off.
 const MAX_TIGHTENINGS: u32 = 3;
 
+/// A coarse attempt may cost this share of what a fine one may.
+const COARSE_SHARE: f64 = 1.0 / 16.0;
+/// A coarse δ stays this many bits below the allowed error.
+const COARSE_MARGIN_BITS: i64 = 8;
+
 /// The settings of one attempt.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Attempt {
@@ -19,6 +24,18 @@ pub(super) struct Attempt {
     /// The attempt is given up once its bound passes this.
     pub limit: Magnitude,
     tightenings: u32,
+    stage: Stage,
+}
+
+/// The angles in a file often have only the 16 digits of a double. With more bits than that, a state that was
+/// meant to be simple carries their error as fine detail, which no diagram can share. So if such a run proves
+/// costly, it is tried with the δ of doubles, and that result is taken if it costs far less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Fine,
+    Coarse,
+    /// No limit is set on the cost.
+    Last,
 }
 
 /// An attempt that was given up.
@@ -34,14 +51,39 @@ impl Attempt {
     }
 
     fn at(precision: u32, request: &Request) -> Self {
-        // This suits leaves whose largest is near 1. Very short mantissas have no bits to spare.
-        let following =
-            Magnitude::power_of_two(i64::from(NOISE_BITS.min(precision / 6)) - i64::from(precision));
-        Self { precision, delta: request.delta.unwrap_or(following), limit: request.limit(), tightenings: 0 }
+        let (delta, limit) = (request.delta.unwrap_or(default_delta(precision)), request.limit());
+        let stage =
+            if request.delta.is_none() && delta < coarse_delta(limit) { Stage::Fine } else { Stage::Last };
+        Self { precision, delta, limit, tightenings: 0, stage }
+    }
+
+    /// The share of a trial's cost that this attempt may spend before it ends with [`Error::StepLimit`].
+    pub fn cost_share(self) -> f64 {
+        match self.stage {
+            Stage::Fine => 1.0,
+            Stage::Coarse => COARSE_SHARE,
+            Stage::Last => f64::INFINITY,
+        }
+    }
+
+    /// The attempt after one that cost too much.
+    pub fn after_step_limit(self) -> Option<Self> {
+        match self.stage {
+            Stage::Fine => Some(Self { delta: coarse_delta(self.limit), stage: Stage::Coarse, ..self }),
+            Stage::Coarse => Some(self.last()),
+            Stage::Last => None,
+        }
+    }
+
+    fn last(self) -> Self {
+        Self { delta: default_delta(self.precision), stage: Stage::Last, ..self }
     }
 
     /// The cheapest attempt that promises to do better, or else what the user must change.
     pub fn after(self, Overrun { error, progress }: Overrun, request: &Request) -> Result<Self> {
+        if self.stage == Stage::Coarse {
+            return Ok(self.last());
+        }
         let forecast = error * Magnitude::new(1.0 / progress);
         // The bits by which a share must fall.
         let excess = |share: Magnitude| (share / self.limit).log2().clamp(0.0, 1e6) + MARGIN_BITS;
@@ -61,7 +103,7 @@ impl Attempt {
             } else {
                 self.delta.times_power_of_two(-bits)
             };
-            return Ok(Self { delta, tightenings, ..self });
+            return Ok(Self { delta, tightenings, stage: Stage::Last, ..self });
         }
 
         let is_merging_real = request.is_delta_too_large(error);
@@ -92,9 +134,21 @@ impl Attempt {
         )))
     }
 
-    /// The attempt after one that ran out of memory, if the noise that a tightened δ kept may be to blame.
+    /// The attempt after one that ran out of memory, if the noise that its δ kept may be to blame.
     pub fn after_memory_limit(self, request: &Request) -> Option<Self> {
+        if self.stage == Stage::Fine {
+            return self.after_step_limit();
+        }
         let precision = request.raised(self.precision, self.precision + u64::BITS)?;
         (self.tightenings > 0).then(|| Self::at(precision, request))
     }
+}
+
+/// This suits leaves whose largest is near 1. Very short mantissas have no bits to spare.
+fn default_delta(precision: u32) -> Magnitude {
+    Magnitude::power_of_two(i64::from(NOISE_BITS.min(precision / 6)) - i64::from(precision))
+}
+
+fn coarse_delta(limit: Magnitude) -> Magnitude {
+    default_delta(f64::MANTISSA_DIGITS).min(limit.times_power_of_two(-COARSE_MARGIN_BITS))
 }

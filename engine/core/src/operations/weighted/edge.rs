@@ -113,7 +113,7 @@ impl<V: Value> Edge<V> {
         Self { error: self.error + error, ..self }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn times(self, factor: &V) -> Self {
         if arithmetic::is_one(factor) {
             return self;

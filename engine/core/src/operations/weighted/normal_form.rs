@@ -39,7 +39,7 @@ pub(super) fn pivot_side<S: Size>([first, second]: [S; 2]) -> usize {
 }
 
 /// Whether `pivot` is real and positive, and the exact squared length of the pair is within `tolerance` of 1.
-#[inline]
+#[inline(always)]
 pub(super) fn is_normal<V: Value>(pivot: &V, other: &V, tolerance: SizeOf<V>) -> bool {
     let precision = pivot.re().precision();
     if !arithmetic::is_real(pivot) || pivot.re().is_zero() || pivot.re().is_negative() {
@@ -61,7 +61,7 @@ pub(crate) fn pivot_of_normal<V: Value>(weights: &[V; 2], precision: u32) -> Opt
 
 /// Nearly `other` / `pivot`. It is `None` if that is large, as it can be for weights so near underflow that
 /// their sizes did not tell which is the pivot.
-#[inline]
+#[inline(always)]
 pub(super) fn ratio<V: Value>(pivot: &V, other: &V) -> Option<V> {
     let ratio = if arithmetic::is_real(pivot) {
         arithmetic::quotient(other, pivot.re()).value
@@ -75,7 +75,7 @@ pub(super) fn ratio<V: Value>(pivot: &V, other: &V) -> Option<V> {
 }
 
 /// A factor and a pair of about length 1, whose product is nearly (`pivot`, `other`).
-#[inline]
+#[inline(always)]
 pub(super) fn normalised<V: Value>(pivot: &V, other: &V) -> (V, [V; 2]) {
     if let Some((pivot, other, exponent)) = rescaled(pivot, other) {
         let (factor, pair) = normalised(&pivot, &other);

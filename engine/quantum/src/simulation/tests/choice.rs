@@ -130,3 +130,27 @@ fn the_lazy_order_rescues_a_phase_estimation_that_entangles_early() {
         assert!((amplitude.probability() - 0.5f64).abs() < 1e-11);
     }
 }
+
+#[test]
+fn more_bits_than_the_angles_have_do_not_blow_a_state_up() {
+    // This is a phase estimation whose angles were rounded to doubles.
+    let (phase, mut text) = (0x0025_4a7c_19d3u64, String::from("h q;"));
+    for qubit in 0..40 {
+        let turns = (phase % (2 << qubit)) as f64 / (2u64 << qubit) as f64;
+        write!(text, "p({}) q[{qubit}];", turns * std::f64::consts::TAU).unwrap();
+        (0..qubit)
+            .for_each(|lower| write!(text, "cp(-pi/2^{}) q[{lower}],q[{qubit}];", qubit - lower).unwrap());
+        write!(text, "h q[{qubit}];").unwrap();
+    }
+    let state = read(40, &text).simulate(&capped(256).with_precision(128)).unwrap();
+    assert!(state.error().total().to_f64() < 1e-13);
+    assert!((state.amplitude(&format!("{phase:040b}")).unwrap().to_complex64() - 1.0).norm() < 1e-13);
+}
+
+#[test]
+fn a_costly_run_with_no_such_noise_keeps_its_fine_delta() {
+    let circuit = read(11, &scrambling(&mut ChaCha8Rng::seed_from_u64(12), 11, 5));
+    let state =
+        checked(&circuit, &Options::new().with_precision(128).with_representation(Representation::Weighted));
+    assert!(state.error().total().to_f64() < 1e-30);
+}
