@@ -3,6 +3,7 @@
 mod bound;
 mod choice;
 mod dynamic;
+mod terms;
 
 use std::fmt::Write;
 
