@@ -29,8 +29,10 @@ fn the_precision_rises_only_as_far_as_the_error_asks() {
 #[test]
 fn merging_is_cured_by_a_smaller_delta_and_not_by_more_bits() {
     for strategy in STRATEGIES {
-        let run =
-            |arguments: &str| simulate(PEAKED, &format!("--json --strategy {strategy} {arguments}")).json();
+        let run = |arguments: &str| {
+            simulate(PEAKED, &format!("--json --representation mtbdd --strategy {strategy} {arguments}"))
+                .json()
+        };
         let (loose, tight) = (run("--precision 53 --max-error 1e-8"), run("--max-error 1e-12"));
         assert!(decimal(&loose["merging"]) > 1e-12 && decimal(&tight["error_bound"]) <= 1e-12);
         assert_eq!(tight["precision"], 53);

@@ -20,7 +20,7 @@ use std::path::Path;
 
 pub use amplitude::Amplitude;
 pub use difference::Difference;
-pub(crate) use factor::{Description, Factor, Part};
+pub(crate) use factor::{Description, Factor, Part, inverse};
 use num_complex::{Complex32, Complex64};
 use product::{AnyProduct, Product};
 use rug::float::OrdFloat;
@@ -69,7 +69,7 @@ impl State {
         precision: u32,
         resources: &Resources,
     ) -> Result<Self> {
-        if factor::inverse(&factor::concatenated(&factors)).is_none() {
+        if inverse(&factor::concatenated(&factors)).is_none() {
             return Err(Error::InvalidArgument("the factors of a state must have each qubit once".into()));
         }
         if factors.is_empty() {

@@ -41,9 +41,9 @@ impl<V: Entry> Array<V> {
             let threads = if is_parallel { resources.threads().min(blocks) } else { 1 };
             let entries = pass.table_entries + if is_scattered { threads << self.block_bits } else { 0 };
             let bytes = entries * entry_bytes;
-            memory
-                .grow(bytes.saturating_sub(memory.bytes()))
-                .map_err(|error| error.with_need(|| self.need(self.room, Magnitude::new(bytes as f64))))?;
+            memory.grow(bytes.saturating_sub(memory.bytes())).map_err(|error| {
+                error.with_need(|| Self::need(self.room, self.precision(), Magnitude::new(bytes as f64)))
+            })?;
             program.compile(steps, &pass);
 
             let sweep = Sweep {

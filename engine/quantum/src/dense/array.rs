@@ -72,18 +72,16 @@ impl<V: Entry> Array<V> {
                 && self.chunks.try_reserve_exact(chunk_count(room) - self.chunks.len()).is_ok();
             if fits { Ok(memory) } else { Err(self.resources.memory_limit()) }
         });
-        self.memory = memory.map_err(|error| error.with_need(|| self.need(room, Magnitude::ZERO)))?;
+        self.memory =
+            memory.map_err(|error| error.with_need(|| Self::need(room, self.precision, Magnitude::ZERO)))?;
         self.room = room;
         spinney_core::prefer_huge_pages(self.chunks.spare_capacity_mut());
         Ok(())
     }
 
     /// Says what an array of `bits` bits needs, with `extra` bytes to work in.
-    pub(super) fn need(&self, bits: u32, extra: Magnitude) -> String {
-        format!(
-            "a dense state of {bits} qubits needs {}",
-            describe(Self::bytes(bits, self.precision) + extra)
-        )
+    pub fn need(bits: u32, precision: u32, extra: Magnitude) -> String {
+        format!("a dense state of {bits} qubits needs {}", describe(Self::bytes(bits, precision) + extra))
     }
 
     /// Adds zeros until there are `bits` bits.

@@ -85,10 +85,7 @@ impl<'a, V: Leaf> Context<'a, V> {
 
     /// Says what an array of that many wires would take.
     pub fn array_need(&self, wires: u32) -> String {
-        format!(
-            "a dense state of {wires} qubits needs {} bytes",
-            Array::<V>::bytes(wires, self.attempt.precision)
-        )
+        Array::<V>::need(wires, self.attempt.precision, Magnitude::ZERO)
     }
 
     /// Whether the bound has passed what the options allow.

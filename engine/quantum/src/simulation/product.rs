@@ -7,7 +7,7 @@ use super::context::Context;
 use super::register::{Parts, Register};
 use super::script::Script;
 use crate::numbers::Leaf;
-use crate::state::{Description, Factor, Part};
+use crate::state::{Description, Factor, Part, inverse};
 use crate::{Representation, State};
 
 pub(super) struct Product<'a, V: Leaf> {
@@ -23,14 +23,15 @@ pub(super) struct Product<'a, V: Leaf> {
 
 impl<'a, V: Leaf> Product<'a, V> {
     pub fn new(context: &'a Context<V>, script: &'a Script) -> Self {
-        let (qubits, bound) = (inverse(&script.wires), RunningBound::default());
+        let (qubits, bound) = (inverse(&script.wires).unwrap_or_default(), RunningBound::default());
         Self { context, script, qubits, factors: Vec::new(), bound, delta: Magnitude::ZERO }
     }
 
     /// Adds the state of some `wires`, which have these `variables` in the register.
     pub fn push_register(&mut self, register: Register<V>, wires: &[u32], variables: &[u32]) -> Result<()> {
         let (parts, error) = register.finish(self.context.attempt.precision)?;
-        let wires: Vec<_> = inverse(variables).into_iter().map(|place| wires[place as usize]).collect();
+        let wires: Vec<_> =
+            inverse(variables).into_iter().flatten().map(|place| wires[place as usize]).collect();
         self.push(parts, error, &wires);
         Ok(())
     }
@@ -60,11 +61,4 @@ impl<'a, V: Leaf> Product<'a, V> {
         };
         State::new(self.factors, description, self.context.attempt.precision, self.context.resources())
     }
-}
-
-/// The inverse of a permutation.
-fn inverse(permutation: &[u32]) -> Vec<u32> {
-    let mut inverse = vec![0; permutation.len()];
-    (0..).zip(permutation).for_each(|(from, &to)| inverse[to as usize] = from);
-    inverse
 }

@@ -172,7 +172,7 @@ impl<V: Leaf> Factor<V> {
 }
 
 /// The place of each qubit in `order`, if that is a permutation.
-pub(super) fn inverse(order: &[u32]) -> Option<Vec<u32>> {
+pub(crate) fn inverse(order: &[u32]) -> Option<Vec<u32>> {
     let mut places = vec![u32::MAX; order.len()];
     for (place, &qubit) in (0..).zip(order) {
         *places.get_mut(qubit as usize).filter(|known| **known == u32::MAX)? = place;
