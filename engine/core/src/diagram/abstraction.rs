@@ -128,7 +128,7 @@ impl<V: Value> Diagram<V> {
 
     fn quantify(&self, connective: Connective, other: &Self, variables: &[u32]) -> Result<Self> {
         self.manager().check_owns(other)?;
-        let (a, b, variables) = (self.nonzero()?, other.nonzero()?, sorted(variables)?);
+        let (a, b, variables) = (self.as_set()?, other.as_set()?, sorted(variables)?);
         let tag = Kind::Contraction.tag(Norm::Max, QUANTIFIERS + connective as u32);
         let set = self.manager().compute_exactly(0, a.span().max(b.span()), &|worker, _| {
             let contract =

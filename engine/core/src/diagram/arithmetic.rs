@@ -5,10 +5,9 @@ use super::operators::{Function, Operator, check_ordered};
 use crate::accuracy::Norm;
 use crate::error::Result;
 use crate::operations::apply::Pointwise;
-use crate::operations::{Kind, Laws, Outcome, Step, Worker, callback};
-use crate::tables::Leaves;
+use crate::operations::{Kind, Laws, Outcome, Step, Worker};
+use crate::tables::{Id, Leaves};
 use crate::values::Value;
-use crate::values::arithmetic::Rounded;
 
 /// Unless a method takes a norm, its bound holds for each entry.
 impl<V: Value> Diagram<V> {
@@ -91,57 +90,28 @@ impl<V: Value> Diagram<V> {
             check_ordered::<V>()?;
         }
         let tag = Kind::Function.tag(Norm::Max, function as u32);
-        self.pointwise(&self.manager().zero(), Some(tag), Laws::NONE, |worker, leaves, a, _| {
-            function.on(worker, leaves, a)
-        })
+        self.pointwise(None, Some(tag), Laws::NONE, |worker, leaves, a, _| function.on(worker, leaves, a))
     }
 
-    /// Applies your own function to each entry, as [`apply_with`](Self::apply_with) does to two.
-    pub fn map_with(&self, function: impl Fn(&V) -> Result<V> + Sync) -> Result<Bounded<V>> {
-        self.apply_with(&self.manager().zero(), |a, _| function(a))
-    }
-
-    /// Applies your own function entry by entry. Its error ends the operation, and is returned.
-    ///
-    /// The function may run on any thread, and any number of times for the same values. It must not use
-    /// a manager or a diagram: methods that can fail then do, and the others panic. The bound covers
-    /// what the engine does to the values that it returns, not its own rounding.
-    ///
-    /// ```
-    /// use spinney::{Manager, Settings};
-    ///
-    /// let manager = Manager::<f64>::new(Settings::new())?;
-    /// let (a, b) = (manager.vector(&[3.0, 5.0])?.diagram, manager.vector(&[4.0, 12.0])?.diagram);
-    /// assert_eq!(a.apply_with(&b, |a, b| Ok(a.hypot(*b)))?.diagram.to_vector(1)?, [5.0, 13.0]);
-    /// # Ok::<(), spinney::Error>(())
-    /// ```
-    pub fn apply_with(
-        &self,
-        other: &Self,
-        function: impl Fn(&V, &V) -> Result<V> + Sync,
-    ) -> Result<Bounded<V>> {
-        self.pointwise(other, None, Laws::NONE, |worker, leaves, a, b| {
-            worker.check()?;
-            let value = callback::guarded(|| function(a, b)).map_err(|error| worker.fail(error))?;
-            worker.make_leaf(leaves, Rounded::exact(value))
-        })
-    }
-
-    /// Runs Apply with any `action` on two leaves. Without a `tag`, its results are cached for this call
-    /// only.
+    /// Runs Apply with any `action` on two leaves. Without `other`, the second leaf is 0. Without a `tag`, its
+    /// results are cached for this call only.
     pub(super) fn pointwise(
         &self,
-        other: &Self,
+        other: Option<&Self>,
         tag: Option<u32>,
         laws: Laws,
         action: impl Fn(&mut Worker, &Leaves<V>, &V, &V) -> Step<Outcome> + Sync,
     ) -> Result<Bounded<V>> {
-        self.manager().check_owns(other)?;
-        let layout = (Norm::Max, self.span().max(other.span()));
+        other.map_or(Ok(()), |other| self.manager().check_owns(other))?;
+        let layout = (Norm::Max, self.span().max(other.map_or(0, Self::span)));
         self.manager().compute(tag.is_none().into(), layout, &|worker, leaves| {
             let on_leaves = &|worker: &mut Worker, a, b| action(worker, leaves, leaves.get(a), leaves.get(b));
             let tag = tag.unwrap_or(worker.fresh_tag());
-            Pointwise { tag, norm: Norm::Max, laws, on_leaves }.apply(worker, self.id(), other.id())
+            Pointwise { tag, norm: Norm::Max, laws, on_leaves }.apply(
+                worker,
+                self.id(),
+                other.map_or(Id::ZERO, Self::id),
+            )
         })
     }
 }

@@ -4,7 +4,7 @@ use super::handle::{Bounded, Diagram, check_count};
 use super::manager::Manager;
 use crate::accuracy::Norm;
 use crate::error::{Error, Result};
-use crate::operations::build::{Dense, Sparse};
+use crate::operations::build::{Dense, Sparse, tag_count};
 use crate::operations::{Outcome, Worker};
 use crate::tables::Id;
 use crate::values::Value;
@@ -15,12 +15,12 @@ use crate::values::arithmetic::{self, Rounded};
 impl<V: Value> Manager<V> {
     /// The constant 0.
     pub fn zero(&self) -> Diagram<V> {
-        Diagram::new(self, Id::ZERO, 0)
+        Diagram::constant(self, Id::ZERO)
     }
 
     /// The constant 1.
     pub fn one(&self) -> Diagram<V> {
-        Diagram::new(self, Id::ONE, 0)
+        Diagram::constant(self, Id::ONE)
     }
 
     /// The diagram that is `value` everywhere.
@@ -48,7 +48,10 @@ impl<V: Value> Manager<V> {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn variable(&self, variable: u32) -> Result<Diagram<V>> {
-        self.node(variable, &self.zero(), &self.one())
+        check_count(variable.saturating_add(1))?;
+        let set = self
+            .compute_exactly(0, variable + 1, &|worker, _| worker.make_node(variable, Id::ZERO, Id::ONE))?;
+        Ok(set.known_set_if(true))
     }
 
     /// The set where each listed variable has its value. It is empty if a variable is given both.
@@ -160,7 +163,7 @@ impl<V: Value> Manager<V> {
     }
 
     fn dense(&self, strides: &[usize], entries: &[V]) -> Result<Bounded<V>> {
-        self.compute(0, (Norm::Max, strides.len() as u32), &|worker, leaves| {
+        self.compute(tag_count(entries.len()), (Norm::Max, strides.len() as u32), &|worker, leaves| {
             let leaf = &|worker: &mut Worker, index: usize| {
                 worker.make_leaf(leaves, Rounded::exact(entries[index].clone()))
             };
@@ -180,7 +183,7 @@ impl<V: Value> Manager<V> {
             return Err(Error::NotFinite);
         }
         keys.sort_unstable();
-        self.compute(0, (Norm::Max, variables), &|worker, leaves| {
+        self.compute(tag_count(keys.len()), (Norm::Max, variables), &|worker, leaves| {
             let sparse = Sparse {
                 variables,
                 keys: &keys,

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::manager::Manager;
@@ -11,7 +10,7 @@ use crate::accuracy::{ErrorBound, Norm};
 use crate::error::{Error, Result};
 use crate::limits::MAX_VARIABLES;
 use crate::operations::{Outcome, Step, Worker};
-use crate::tables::{self, Id, Leaves};
+use crate::tables::{Access, DiagramKind, Id, Leaves, Root};
 use crate::values::Value;
 
 /// A function from Boolean variables to values: a vector, a matrix or a set.
@@ -34,27 +33,9 @@ use crate::values::Value;
 /// assert!(product.error.total().to_f64() < 1e-15);
 /// # Ok::<(), spinney::Error>(())
 /// ```
-pub struct Diagram<V>(Arc<Root<V>>);
-
-struct Root<V> {
+pub struct Diagram<V> {
+    root: Arc<Root>,
     manager: Manager<V>,
-    id: Id,
-    /// The key of this root in the manager's root set. The leaves 0 and 1 are never collected, and have
-    /// none.
-    key: Option<usize>,
-    /// All variables of the diagram are below this number, so most argument checks need not walk the
-    /// diagram.
-    span: u32,
-    /// Whether all leaves are known to be 0 or 1, so that operations on sets need not convert the diagram.
-    is_set: AtomicBool,
-}
-
-impl<V> Drop for Root<V> {
-    fn drop(&mut self) {
-        if let Some(key) = self.key {
-            self.manager.shared_tables().unprotect(key);
-        }
-    }
 }
 
 /// A computed diagram, and a bound on its distance from the exact result for the same operands.
@@ -81,36 +62,42 @@ pub struct Bounded<V> {
 }
 
 impl<V> Diagram<V> {
-    /// Makes a handle that protects `id` from garbage collection. The caller must still hold the lock on
-    /// the tables under which it got `id`.
-    pub(crate) fn new(manager: &Manager<V>, id: Id, span: u32) -> Self {
-        let key = (id != Id::ZERO && id != Id::ONE)
-            .then(|| manager.shared_tables().protect(tables::Root::Mtbdd(id)));
-        let span = if id.is_leaf() { 0 } else { span };
-        Self(Arc::new(Root { manager: manager.clone(), id, key, span, is_set: key.is_none().into() }))
+    /// Makes a handle that protects `id` from garbage collection. All its variables are below `span`.
+    #[inline]
+    pub(crate) fn new(access: &mut Access<V>, id: Id, span: u32) -> Self {
+        let (root, tables) = access.protect(DiagramKind::Mtbdd, id, if id.is_leaf() { 0 } else { span });
+        Self { root, manager: Manager::from_tables(tables) }
+    }
+
+    /// A handle to the leaf 0 or 1, which needs no protection.
+    pub(super) fn constant(manager: &Manager<V>, id: Id) -> Self {
+        Self { root: Arc::new(Root::constant(id)), manager: manager.clone() }
     }
 
     /// The manager that holds this diagram.
     pub fn manager(&self) -> &Manager<V> {
-        &self.0.manager
+        &self.manager
     }
 
+    /// The id is valid only while the tables are locked or pinned, so ask for it inside the recursion.
     pub(super) fn id(&self) -> Id {
-        self.0.id
+        self.root.id()
     }
 
     pub(super) fn is_known_set(&self) -> bool {
-        self.0.is_set.load(Relaxed)
+        self.root.is_set.load(Relaxed)
     }
 
     /// Notes that all leaves are 0 or 1, if `is_set`.
     pub(super) fn known_set_if(self, is_set: bool) -> Self {
-        self.0.is_set.fetch_or(is_set, Relaxed);
+        if is_set {
+            self.root.is_set.store(true, Relaxed);
+        }
         self
     }
 
     pub(super) fn span(&self) -> u32 {
-        self.0.span
+        self.root.span
     }
 }
 
@@ -148,7 +135,7 @@ impl<V: Value> Manager<V> {
         variables: u32,
         recursion: &(dyn Fn(&mut Worker, &Leaves<V>) -> Step<Id> + Sync),
     ) -> Result<Diagram<V>> {
-        self.run(tag_count, recursion, |id| Diagram::new(self, id, variables))
+        self.run(tag_count, recursion, |access, id| Diagram::new(access, id, variables))
     }
 
     /// Runs a numerical recursion, and returns its result with an error bound. The recursion must measure
@@ -159,8 +146,8 @@ impl<V: Value> Manager<V> {
         (norm, variables): (Norm, u32),
         recursion: &(dyn Fn(&mut Worker, &Leaves<V>) -> Step<Outcome> + Sync),
     ) -> Result<Bounded<V>> {
-        self.run(tag_count, recursion, |Outcome { id, error }| Bounded {
-            diagram: Diagram::new(self, id, variables),
+        self.run(tag_count, recursion, |access, Outcome { id, error }| Bounded {
+            diagram: Diagram::new(access, id, variables),
             error: error.to_bound(norm, variables),
         })
     }
@@ -177,13 +164,13 @@ pub(crate) fn check_count(variables: u32) -> Result<()> {
 
 impl<V> Clone for Diagram<V> {
     fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
+        Self { root: Arc::clone(&self.root), manager: self.manager.clone() }
     }
 }
 
 impl<V> PartialEq for Diagram<V> {
     fn eq(&self, other: &Self) -> bool {
-        self.id() == other.id() && self.manager() == other.manager()
+        self.root.name == other.root.name && self.manager() == other.manager()
     }
 }
 
@@ -191,7 +178,7 @@ impl<V> Eq for Diagram<V> {}
 
 impl<V> Hash for Diagram<V> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.id().hash(state);
+        self.root.name.hash(state);
     }
 }
 

@@ -12,6 +12,9 @@ use crate::operations::walk::post_order;
 use crate::tables::{Id, Node, Tables};
 use crate::values::Value;
 
+/// [`Diagram::to_vector`] lets other callers pause the tables after this many entries.
+const ENTRIES_PER_LOCK: usize = 1 << 8;
+
 /// The size of a diagram.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -53,9 +56,10 @@ impl<V: Value> Diagram<V> {
 
     /// The halves where the top variable is false and true. `None` for a constant.
     pub fn children(&self) -> Option<(Self, Self)> {
-        let tables = self.manager().tables_or_panic();
+        let mut tables = self.manager().tables_or_panic();
         let top = tables.nodes.get(self.id());
-        let child = |id| Self::new(self.manager(), id, self.span()).known_set_if(self.is_known_set());
+        let mut child =
+            |id| Self::new(&mut tables.access(), id, self.span()).known_set_if(self.is_known_set());
         (!self.id().is_leaf()).then(|| (child(top.low), child(top.high)))
     }
 
@@ -92,7 +96,7 @@ impl<V: Value> Diagram<V> {
     }
 
     /// All 2^`variables` entries, in the order that [`Manager::vector`](crate::Manager::vector) takes
-    /// them. They must fit in what is left of the memory cap.
+    /// them. They must fit under the memory cap while they are made.
     ///
     /// ```
     /// use spinney::{Manager, Settings};
@@ -105,24 +109,26 @@ impl<V: Value> Diagram<V> {
     /// ```
     pub fn to_vector(&self, variables: u32) -> Result<Vec<V>> {
         self.check_within(variables)?;
-        let (resources, tables) = (self.manager().resources(), self.manager().tables()?);
-        let entry_bytes = size_of::<V>() + tables.leaves.get(Id::ONE).allocated_bytes();
-        let mut room = resources.budget.available();
-        let len = 1usize.checked_shl(variables).filter(|&len| len <= room / entry_bytes);
+        let resources = self.manager().resources();
+        let least = size_of::<V>() + self.manager().tables()?.leaves.get(Id::ONE).allocated_bytes();
+        let len = 1usize.checked_shl(variables).ok_or_else(|| resources.memory_limit())?;
+        let mut memory = vec![self.manager().reserve(len.saturating_mul(least))?];
         let mut entries = Vec::new();
-        let Some(len) = len.filter(|&len| entries.try_reserve_exact(len).is_ok()) else {
-            return Err(resources.budget.exhausted());
-        };
-        for index in 0..len {
-            if index.is_multiple_of(1 << 12) {
-                resources.check()?;
+        entries.try_reserve_exact(len).map_err(|_| resources.memory_limit())?;
+        for first in (0..len).step_by(ENTRIES_PER_LOCK) {
+            resources.check()?;
+            let tables = self.manager().tables()?;
+            entries.extend((first..len.min(first + ENTRIES_PER_LOCK)).map(|index| {
+                let bit = |variable: u32| Some(index >> (variables - 1 - variable) & 1 == 1);
+                follow(&tables, self.id(), bit).expect("each variable has a value").clone()
+            }));
+            drop(tables);
+            // Rationals differ in size, so `least` may not cover them.
+            let excess = |entry: &V| (size_of::<V>() + entry.allocated_bytes()).saturating_sub(least);
+            match entries[first..].iter().map(excess).sum() {
+                0 => {}
+                bytes => memory.push(self.manager().reserve(bytes)?),
             }
-            let bit = |variable: u32| Some(index >> (variables - 1 - variable) & 1 == 1);
-            let entry = follow(&tables, self.id(), bit).expect("each variable has a value");
-            // Rationals differ in size, so the check above covered only the least memory that they need.
-            let bytes = size_of::<V>() + entry.allocated_bytes();
-            room = room.checked_sub(bytes).ok_or_else(|| resources.budget.exhausted())?;
-            entries.push(entry.clone());
         }
         Ok(entries)
     }
@@ -157,6 +163,7 @@ impl<V: Value> Diagram<V> {
         self.check_within(variables)?;
         let size = self.node_count()?.total();
         let _memory = self.manager().reserve(map_bytes::<Count>(size))?;
+        let _pin = self.manager().tables()?.pin();
         // A count has up to a bit for each level below it, so each is dropped after its last use.
         let mut counts = FxHashMap::<Id, Count>::with_capacity_and_hasher(size, FxBuildHasher);
         self.walk(|_, id, top| {

@@ -1,5 +1,7 @@
 //! Sets: comparisons, connectives and relations. All of it is exact, whatever δ is.
 
+use std::borrow::Cow;
+
 use super::handle::Diagram;
 use super::operators::{Comparison, Connective};
 use crate::accuracy::Norm;
@@ -12,6 +14,11 @@ use crate::values::{Value, arithmetic};
 impl<V: Value> Diagram<V> {
     /// The set where this diagram's entry stands in `comparison` to the other's.
     pub fn compare(&self, comparison: Comparison, other: &Self) -> Result<Self> {
+        self.compare_or_zero(comparison, Some(other))
+    }
+
+    /// Compares with `other`, or else with 0.
+    fn compare_or_zero(&self, comparison: Comparison, other: Option<&Self>) -> Result<Self> {
         comparison.check::<V>()?;
         let tag = Kind::Comparison.tag(Norm::Max, comparison as u32);
         let set =
@@ -34,23 +41,28 @@ impl<V: Value> Diagram<V> {
         if !arithmetic::is_finite(value) {
             return Err(Error::NotFinite);
         }
-        let set = self
-            .pointwise(&self.manager().zero(), None, Laws::NONE, |_, _, a, _| Ok(comparison.on(a, value)))?;
+        let set = self.pointwise(None, None, Laws::NONE, |_, _, a, _| Ok(comparison.on(a, value)))?;
         Ok(set.diagram.known_set_if(true))
     }
 
     /// The set where this diagram is not zero.
     pub fn nonzero(&self) -> Result<Self> {
+        self.as_set().map(Cow::into_owned)
+    }
+
+    /// Does the same without a new handle for a set, whose count other threads may share.
+    #[inline]
+    pub(super) fn as_set(&self) -> Result<Cow<'_, Self>> {
         if self.is_known_set() {
-            return Ok(self.clone());
+            return Ok(Cow::Borrowed(self));
         }
-        let set = self.compare(Comparison::NotEqual, &self.manager().zero())?;
-        Ok(if set == *self { self.clone().known_set_if(true) } else { set })
+        let set = self.compare_or_zero(Comparison::NotEqual, None)?;
+        Ok(Cow::Owned(if set == *self { self.clone().known_set_if(true) } else { set }))
     }
 
     /// The complement.
     pub fn not(&self) -> Result<Self> {
-        self.compare(Comparison::Equal, &self.manager().zero())
+        self.compare_or_zero(Comparison::Equal, None)
     }
 
     /// The intersection.
@@ -107,7 +119,7 @@ impl<V: Value> Diagram<V> {
 
     fn connect(&self, connective: Connective, other: &Self) -> Result<Self> {
         self.manager().check_owns(other)?;
-        let (a, b) = (self.nonzero()?, other.nonzero()?);
+        let (a, b) = (self.as_set()?, other.as_set()?);
         let set = self.manager().compute_exactly(0, a.span().max(b.span()), &|worker, _| {
             Ok(connective.pointwise().apply(worker, a.id(), b.id())?.id)
         })?;
@@ -116,7 +128,7 @@ impl<V: Value> Diagram<V> {
 
     fn image(&self, kind: Kind, states: &Self, variables: u32) -> Result<Self> {
         self.check_product(states, variables)?;
-        let (relation, states) = (self.nonzero()?, states.nonzero()?);
+        let (relation, states) = (self.as_set()?, states.as_set()?);
         let set = self.manager().compute_exactly(0, variables, &|worker, _| {
             let (or, and) = (Connective::Or.pointwise(), Connective::And.pointwise());
             let multiply = Multiply::new(worker, kind, variables, or, and.on_leaves)?;

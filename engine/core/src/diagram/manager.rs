@@ -1,9 +1,6 @@
 //! The manager, which owns the tables and runs operations on them.
 
 use std::fmt;
-use std::ops::Deref;
-use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::settings::Settings;
@@ -11,7 +8,7 @@ use crate::accuracy::Magnitude;
 use crate::error::Result;
 use crate::operations::{Call, Step, Worker, callback};
 use crate::resources::{Lease, Resources};
-use crate::tables::{Leaves, SharedTables, Tables};
+use crate::tables::{Access, Leaves, Reading, SharedTables, Tables};
 use crate::values::Value;
 
 /// Holds diagrams with leaves of type `V`. Its tables grow and are collected by themselves.
@@ -30,15 +27,7 @@ use crate::values::Value;
 /// assert_eq!(a?.diagram, b?.diagram);
 /// # Ok::<(), spinney::Error>(())
 /// ```
-pub struct Manager<V>(Arc<Shared<V>>);
-
-struct Shared<V> {
-    tables: SharedTables<V>,
-    resources: Resources,
-    precision: u32,
-    delta: Magnitude,
-    step_limit: AtomicUsize,
-}
+pub struct Manager<V>(SharedTables<V>);
 
 /// The state of a manager's tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +50,9 @@ pub struct Statistics {
     /// The recursion steps of all operations so far, which are counted in batches of about a thousand. It
     /// measures work in a way that is repeatable on one thread.
     pub steps: u64,
+    /// The steps among them that had to follow one another, given how the operations were split into tasks.
+    /// No number of cores can make them faster than `steps / critical_path` times one.
+    pub critical_path: u64,
 }
 
 impl<V> Manager<V> {
@@ -99,19 +91,23 @@ impl<V> Manager<V> {
     }
 
     pub(crate) fn shared_tables(&self) -> &SharedTables<V> {
-        &self.0.tables
+        &self.0
+    }
+
+    pub(crate) fn from_tables(tables: SharedTables<V>) -> Self {
+        Self(tables)
     }
 
     /// Locks the tables for reading, so that no garbage collection runs while the caller follows ids. It
-    /// fails inside a user's leaf function, where it could deadlock.
-    pub(crate) fn tables(&self) -> Result<impl Deref<Target = Tables<V>>> {
+    /// fails inside a user's leaf function.
+    pub(crate) fn tables(&self) -> Result<Reading<'_, V>> {
         callback::check_outside()?;
         Ok(self.shared_tables().read())
     }
 
     /// Does what [`Self::tables`] does, for methods that cannot return an error. To call those from a leaf
     /// function is a bug in the caller, so this panics.
-    pub(super) fn tables_or_panic(&self) -> impl Deref<Target = Tables<V>> {
+    pub(super) fn tables_or_panic(&self) -> Reading<'_, V> {
         self.tables().unwrap_or_else(|error| panic!("{error}"))
     }
 }
@@ -128,13 +124,12 @@ impl<V: Value> Manager<V> {
     /// ```
     pub fn new(settings: Settings) -> Result<Self> {
         let precision = settings.checked_precision::<V>()?;
-        let tables = Tables::new(settings.delta, precision, settings.capacity(), settings.resources.clone())?;
-        let Settings { delta, resources, .. } = settings;
-        let (tables, step_limit) = (SharedTables::new(tables), usize::MAX.into());
-        Ok(Self(Arc::new(Shared { tables, resources, precision, delta, step_limit })))
+        let tables = Tables::new(settings.delta, precision, settings.capacity(), settings.resources)?;
+        Ok(Self(SharedTables::new(tables)))
     }
 
-    /// Frees what no handle reaches and gives spare memory back. It waits for running operations.
+    /// Frees what no handle reaches and gives spare memory back. It waits for large operations that
+    /// are running.
     ///
     /// ```
     /// use spinney::{Manager, Settings};
@@ -150,7 +145,7 @@ impl<V: Value> Manager<V> {
     /// ```
     pub fn collect(&self) {
         drop(self.tables_or_panic());
-        self.shared_tables().collect();
+        self.shared_tables().trim(false).expect("only an interruption is an error");
     }
 
     /// How full the tables are.
@@ -166,6 +161,7 @@ impl<V: Value> Manager<V> {
             collections: tables.collections(),
             weighted_nodes: tables.weighted.store.kept() + tables.weighted.store.taken(),
             steps: tables.steps(),
+            critical_path: tables.critical_path(),
         }
     }
 
@@ -174,7 +170,7 @@ impl<V: Value> Manager<V> {
     pub fn reserve(&self, bytes: usize) -> Result<Lease> {
         callback::check_outside()?;
         self.resources().reserve(bytes).or_else(|_| {
-            self.shared_tables().try_collect()?;
+            self.shared_tables().trim(true)?;
             self.resources().reserve(bytes)
         })
     }
@@ -186,7 +182,7 @@ impl<V: Value> Manager<V> {
         &self,
         tag_count: u32,
         recursion: &(dyn Fn(&mut Worker, &Leaves<V>) -> Step<T> + Sync),
-        keep: impl Fn(T) -> R,
+        keep: impl Fn(&mut Access<V>, T) -> R,
     ) -> Result<R> {
         self.run_on_tables(tag_count, &|worker, tables| recursion(worker, &tables.leaves), keep)
     }
@@ -196,25 +192,26 @@ impl<V: Value> Manager<V> {
         &self,
         tag_count: u32,
         recursion: &(dyn Fn(&mut Worker, &Tables<V>) -> Step<T> + Sync),
-        keep: impl Fn(T) -> R,
+        keep: impl Fn(&mut Access<V>, T) -> R,
     ) -> Result<R> {
         callback::check_outside()?;
         self.resources().check()?;
         let mut call = Call::new(self.resources(), tag_count, self.0.step_limit.load(Relaxed));
-        self.shared_tables().run(&mut |tables| Ok(call.attempt(tables, recursion)?.map(&keep)))?
+        self.shared_tables()
+            .run(&mut |access| Ok(call.attempt(access, recursion)?.map(|done| keep(access, done))))?
     }
 }
 
 impl<V> Clone for Manager<V> {
     fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
+        Self(self.0.clone())
     }
 }
 
 /// A manager equals its clones only.
 impl<V> PartialEq for Manager<V> {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        self.0 == other.0
     }
 }
 

@@ -75,6 +75,6 @@ impl<V: Value> Diagram<V> {
                 variables,
             )
         };
-        self.manager().run(0, &recursion, |distance| distance)
+        self.manager().run(0, &recursion, |_, distance| distance)
     }
 }

@@ -8,6 +8,7 @@
 
 mod abstraction;
 mod arithmetic;
+mod callback;
 mod construction;
 mod dot;
 mod handle;

@@ -2,7 +2,7 @@
 
 use super::handle::Diagram;
 use crate::error::Result;
-use crate::tables::Id;
+use crate::tables::{Id, Pin};
 use crate::values::Value;
 
 /// A variable and its value.
@@ -12,8 +12,9 @@ type Test = (u32, bool);
 /// tests with their values, and comes with its leaf.
 #[derive(Clone, Debug)]
 pub struct Paths<V> {
-    /// Protects the ids in `pending` from garbage collection.
+    /// These two keep the ids in `pending` valid.
     diagram: Diagram<V>,
+    _pin: Pin,
     /// Each branch still to take: its node, the length of the path above it, and its own test.
     pending: Vec<(Id, usize, Option<Test>)>,
     path: Vec<Test>,
@@ -61,8 +62,10 @@ impl<V: Value> Iterator for Entries<V> {
 impl<V: Value> Diagram<V> {
     /// The paths to leaves other than 0, each found when it is asked for.
     pub fn paths(&self) -> Paths<V> {
+        let pin = self.manager().shared_tables().read().pin();
         Paths {
             diagram: self.clone(),
+            _pin: pin,
             pending: vec![(self.id(), 0, None)],
             path: Vec::new(),
             variables: None,

@@ -7,13 +7,9 @@ use super::inspection::map_bytes;
 use super::manager::Manager;
 use crate::accuracy::{ErrorBound, Magnitude};
 use crate::error::Result;
-use crate::operations::Worker;
 use crate::resources::Lease;
 use crate::tables::Id;
 use crate::values::{Value, arithmetic, functions};
-
-/// Cancellation and the deadline are checked once in this many nodes or leaves that are copied in.
-const CHECK_INTERVAL: usize = 1 << 12;
 
 /// A place in a [`Snapshot`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -105,24 +101,18 @@ impl<V: Value> Manager<V> {
     /// The diagram with exactly these finite leaves and ordered nodes, laid out as in a [`Snapshot`].
     pub(crate) fn assemble(&self, values: &[V], branches: &[Branch]) -> Result<Diagram<V>> {
         let span = branches.iter().map(|node| node.variable + 1).max().unwrap_or(0);
-        let check = |worker: &Worker, place: usize| match place % CHECK_INTERVAL {
-            0 => self.resources().check().map_err(|error| worker.fail(error)),
-            _ => Ok(()),
-        };
         self.compute_exactly(0, span, &|worker, table| {
             let (mut leaves, mut nodes) =
                 (Vec::with_capacity(values.len()), Vec::with_capacity(branches.len()));
             for value in values {
-                check(worker, leaves.len())?;
-                leaves.push(worker.make_exact_leaf(table, value.clone())?);
+                leaves.push(worker.descend(|worker| worker.make_exact_leaf(table, value.clone()))?);
             }
             for node in branches {
-                check(worker, nodes.len())?;
                 let [low, high] = [node.low, node.high].map(|link| match link {
                     Link::Node(place) => nodes[place as usize],
                     Link::Leaf(place) => leaves[place as usize],
                 });
-                nodes.push(worker.make_node(node.variable, low, high)?);
+                nodes.push(worker.descend(|worker| worker.make_node(node.variable, low, high))?);
             }
             Ok(nodes.last().copied().unwrap_or(leaves[0]))
         })

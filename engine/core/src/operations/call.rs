@@ -1,13 +1,15 @@
 //! One call of an operation: whether it runs on the caller's thread or on the pool, and its attempts.
 
+use std::mem::take;
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicUsize;
 
-use super::job::{Abort, Job, Step};
+use super::job::{Abort, Job, Limits, Step};
+use super::progress::SavedResults;
+use super::stack::Segments;
 use super::worker::Worker;
 use crate::error::{Error, Result};
-use crate::resources::Resources;
-use crate::tables::{Demand, Shortage, Tables};
+use crate::resources::{Claim, Resources};
+use crate::tables::{Access, Demand, Shortage, Tables};
 use crate::values::Value;
 
 /// An operation starts on its caller's thread, and moves to the pool once it has taken this many
@@ -21,96 +23,133 @@ pub(crate) struct Call<'a> {
     resources: &'a Resources,
     tag_count: u32,
     step_limit: usize,
-    /// The first fresh tag, and the number of collections before it was handed out.
-    fresh_tag: Option<(u32, u64)>,
-    /// The most steps that any attempt has taken.
-    steps: usize,
+    /// The number of collections before the last attempt. Each further one voids the next three fields.
+    collections: Option<u64>,
+    fresh_tag: u32,
+    saved: SavedResults,
+    /// What the attempts have used together.
+    demand: Demand,
+    /// Once the call has found the pool busy or has had to leave it, the steps before it tries again. They
+    /// double each time, so that a recursion which caches nothing still ends.
+    serial_steps: Option<usize>,
 }
 
 impl<'a> Call<'a> {
-    /// A call that needs `tag_count` cache tags of its own, and fails if an attempt passes `step_limit`.
+    /// A call that needs `tag_count` cache tags of its own, and fails after `step_limit` steps.
+    #[inline]
     pub fn new(resources: &'a Resources, tag_count: u32, step_limit: usize) -> Self {
-        Self { resources, tag_count, step_limit, fresh_tag: None, steps: 0 }
+        let (saved, demand) = Default::default();
+        Self {
+            resources,
+            tag_count,
+            step_limit,
+            collections: None,
+            fresh_tag: 0,
+            saved,
+            demand,
+            serial_steps: None,
+        }
     }
 
     /// Runs `recursion` to its end, to an error, or until the tables run short.
+    #[inline]
     pub fn attempt<V: Value, T: Send>(
         &mut self,
-        tables: &Tables<V>,
+        access: &mut Access<V>,
         recursion: &(dyn Fn(&mut Worker, &Tables<V>) -> Step<T> + Sync),
-    ) -> Result<Result<T>, Shortage> {
-        let fresh_tag = self.fresh_tag(tables)?;
-        let (nodes, leaves, weighted) =
-            (tables.nodes.store.taken(), tables.leaves.store.taken(), tables.weighted.store.taken());
+    ) -> Result<Result<T>, (Shortage, Demand)> {
+        let tables = access.tables;
+        if self.collections != Some(tables.collections()) {
+            self.start_afresh(tables).map_err(|shortage| (shortage, self.demand))?;
+        }
         loop {
-            let job = self.job(tables, fresh_tag);
-            let run = || recursion(&mut Worker::new(&job, job.fork_depth), tables);
-            let result = match if job.fork_depth > 0 { self.resources.pool.run(run) } else { Ok(run()) } {
-                Ok(result) => result,
-                Err(error) => return Ok(Err(error)),
+            let taken =
+                || [tables.nodes.store.taken(), tables.leaves.store.taken(), tables.weighted.store.taken()];
+            let (before, (pool, fork_depth, serial_steps)) = (taken(), self.place(tables));
+            let job = Job {
+                nodes: &tables.nodes,
+                cache: &tables.cache,
+                saved: &self.saved,
+                worker_states: &tables.worker_states,
+                resources: self.resources,
+                is_pause_wanted: access.is_pause_wanted,
+                fresh_tag: self.fresh_tag,
+                fork_depth,
+                limits: Limits { steps: self.step_limit, repeats: tables.repeats_for_cache(), serial_steps },
+                steps: self.demand.steps.into(),
+                repeats: self.demand.repeats.into(),
+                segments: Segments::default(),
+                abort: OnceLock::new(),
+                failure: OnceLock::new(),
             };
-            let steps = job.steps.into_inner();
-            self.steps = self.steps.max(steps);
-            tables.count_steps(steps);
-            tables.peaks.record(Demand {
-                nodes: tables.nodes.store.taken() - nodes,
-                leaves: tables.leaves.store.taken() - leaves,
-                weighted: tables.weighted.store.taken() - weighted,
-                steps: self.steps,
-            });
+            let work = |worker: &mut Worker| recursion(worker, tables);
+            let (result, trail) = match pool {
+                Some(pool) => pool.run(|| Worker::on_pool(&job, fork_depth, 0, work)),
+                None => Worker::on_caller(&job, access.state(), work),
+            };
+
+            let Job { steps, repeats, failure, .. } = job;
+            let (steps, after, demand) = (steps.into_inner(), taken(), &mut self.demand);
+            let new_steps = steps - demand.steps;
+            tables.count_steps(new_steps, if fork_depth > 0 { trail.critical_path } else { new_steps });
+            demand.nodes += after[0] - before[0];
+            demand.leaves += after[1] - before[1];
+            demand.weighted += after[2] - before[2];
+            (demand.steps, demand.repeats) = (steps, repeats.into_inner());
+            tables.peaks.record(*demand);
             return Ok(match result {
                 Ok(done) => Ok(done),
-                Err(Abort::MoveToPool) => continue,
-                Err(Abort::Shortage(shortage)) => return Err(shortage),
+                Err(Abort::Move) => {
+                    self.saved.extend(trail.results);
+                    self.serial_steps = Some(if fork_depth > 0 { 2 * steps + LARGE } else { 0 });
+                    continue;
+                }
+                Err(Abort::Shortage(shortage)) => {
+                    self.saved.extend(trail.results);
+                    return Err((shortage, self.demand));
+                }
                 Err(Abort::Cancelled) => Err(Error::Cancelled),
                 Err(Abort::TimeLimit) => Err(Error::TimeLimit),
                 Err(Abort::StepLimit) => Err(Error::StepLimit),
                 Err(Abort::NotFinite | Abort::Failed) => {
-                    Err(job.failure.into_inner().unwrap_or(Error::NotFinite))
+                    Err(failure.into_inner().unwrap_or(Error::NotFinite))
                 }
             });
         }
     }
 
-    /// The first fresh tag for the next attempt. Unless a collection has cleared the cache, it is the same
-    /// as in the last attempt, so that the results of that one are found again.
-    fn fresh_tag<V: Value>(&mut self, tables: &Tables<V>) -> Result<u32, Shortage> {
-        match self.fresh_tag {
-            _ if self.tag_count == 0 => Ok(0),
-            Some((tag, collections)) if collections == tables.collections() => Ok(tag),
-            _ => Ok(self.fresh_tag.insert((tables.fresh_tags(self.tag_count)?, tables.collections())).0),
+    /// Prepares the first attempt, or the first since a collection.
+    #[inline]
+    fn start_afresh<V: Value>(&mut self, tables: &Tables<V>) -> Result<(), Shortage> {
+        if self.tag_count > 0 {
+            self.fresh_tag = tables.fresh_tags(self.tag_count)?;
         }
+        if self.collections.replace(tables.collections()).is_some() {
+            take(&mut self.saved);
+            self.demand = Demand::default();
+        }
+        Ok(())
     }
 
-    fn job<'t, V: Value>(&self, tables: &'t Tables<V>, fresh_tag: u32) -> Job<'t>
-    where
-        'a: 't,
-    {
-        let threads = self.resources.threads();
-        let expected_steps = self.steps.max(tables.peaks.recent_steps());
-        let mut limit = (tables.steps_for_cache(), Abort::Shortage(Shortage::Cache));
-        let mut fork_depth = 0;
-        let large = if self.resources.pool.is_started() { LARGE } else { FIRST_LARGE };
-        if threads > 1 && expected_steps >= large {
+    /// Where the next attempt runs: the pool, if it gets it, its fork depth, and after how many steps of the
+    /// call it moves there if not.
+    #[inline]
+    fn place<V: Value>(&self, tables: &Tables<V>) -> (Option<Claim<'a>>, u32, usize) {
+        let (pool, steps) = (&self.resources.pool, self.demand.steps);
+        let threads = pool.threads();
+        let expected = steps.max(tables.peaks.recent_steps());
+        let large = if pool.is_started() { LARGE } else { FIRST_LARGE };
+        if threads == 1 {
+            (None, 0, usize::MAX)
+        } else if let Some(least) = self.serial_steps.filter(|&least| steps < least) {
+            (None, 0, least)
+        } else if expected < large {
+            (None, 0, large)
+        } else if let Some(claim) = pool.claim() {
             // This makes enough tasks to balance the load, but leaves each about a hundred steps or more.
-            fork_depth = (expected_steps.ilog2() - 6).min(9 + threads.ilog2());
-        } else if threads > 1 && limit.0 > large {
-            limit = (large, Abort::MoveToPool);
-        }
-        if self.step_limit <= limit.0 {
-            limit = (self.step_limit, Abort::StepLimit);
-        }
-        Job {
-            nodes: &tables.nodes,
-            cache: &tables.cache,
-            worker_states: &tables.worker_states,
-            resources: self.resources,
-            fresh_tag,
-            fork_depth,
-            steps: AtomicUsize::new(0),
-            limit,
-            abort: OnceLock::new(),
-            failure: OnceLock::new(),
+            (Some(claim), (expected.ilog2() - 6).min(9 + threads.ilog2()), usize::MAX)
+        } else {
+            (None, 0, 2 * steps + large)
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Keeps a user's leaf function from calling back into the engine, where it could wait for itself.
+//! Keeps a user's leaf function from calling back into the engine.
 
 use std::cell::Cell;
 

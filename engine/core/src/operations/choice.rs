@@ -1,6 +1,7 @@
 //! If-then-else (ITE). It only picks leaves that exist, so it is exact.
 
 use super::job::Step;
+use super::outcome::Outcome;
 use super::tag::Kind;
 use super::worker::Worker;
 use crate::accuracy::Norm;
@@ -32,6 +33,5 @@ fn recurse(worker: &mut Worker, operands: [Id; 3]) -> Step<Id> {
     })?;
 
     let result = worker.make_node(variable, low, high)?;
-    worker.cache.put(key, result, 0);
-    Ok(result)
+    Ok(worker.cache_put(key, Outcome::exact(result)).id)
 }

@@ -158,8 +158,8 @@ impl Kernel<'_> {
             is_low_flat && is_high_flat && matches!(self.program.pairs[place as usize], Pair::Combine(_));
         let tag = worker.fresh_tag() + self.program.singles.len() as u32 + place;
         let key = (!is_flat).then(|| Key::new(tag, x, y, 0));
-        if let Some((known, word)) = key.and_then(|key| worker.cache.get_pair(key)) {
-            return Ok((known, RunningError::from_word(word)));
+        if let Some(known) = key.and_then(|key| worker.cache_get_pair(key)) {
+            return Ok(known);
         }
 
         let ((low, low_error), (high, high_error)) =
@@ -171,7 +171,7 @@ impl Kernel<'_> {
         // A mean over all entries does not depend on the order in which the levels are combined.
         let error = RunningError::of_halves(low_error, high_error, self.norm);
         if let Some(key) = key {
-            worker.cache.put_pair(key, results, error.to_word());
+            worker.cache_put_pair(key, (results, error));
         }
         Ok((results, error))
     }

@@ -32,7 +32,7 @@ impl Distance<'_> {
         }
 
         let key = Key::new(self.tag, a.min(b), a.max(b), 0);
-        if let Some(known) = worker.cache.get_number(key) {
+        if let Some(known) = worker.cache_get_number(key) {
             return Ok(Magnitude::from_words(known));
         }
 
@@ -44,8 +44,7 @@ impl Distance<'_> {
         })?;
 
         let result = if self.norm == Norm::Max { low.max(high) } else { (low + high).times_power_of_two(-1) };
-        let (exponent, mantissa) = result.to_words();
-        worker.cache.put_number(key, exponent, mantissa);
+        worker.cache_put_number(key, result.to_words());
         Ok(result)
     }
 }

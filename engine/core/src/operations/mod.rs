@@ -21,6 +21,8 @@ pub(crate) mod local;
 pub(crate) mod measure;
 pub(crate) mod multiply;
 mod outcome;
+mod progress;
+mod stack;
 pub(crate) mod substitute;
 mod tag;
 pub(crate) mod walk;

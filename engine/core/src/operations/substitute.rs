@@ -2,6 +2,7 @@
 
 use super::choice::choose;
 use super::job::Step;
+use super::outcome::Outcome;
 use super::worker::Worker;
 use crate::tables::{Id, Key};
 
@@ -41,6 +42,5 @@ pub(crate) fn substitute(worker: &mut Worker, replacements: &[Replacement], id: 
             }
         }
     };
-    worker.cache.put(key, result, 0);
-    Ok(result)
+    Ok(worker.cache_put(key, Outcome::exact(result)).id)
 }

@@ -4,10 +4,12 @@ use std::mem::{needs_drop, take};
 
 use super::job::{Abort, Job, Step};
 use super::outcome::Outcome;
+use super::progress::{Entry, Trail};
+use super::stack::LEVELS_PER_CHECK;
 use crate::accuracy::{Magnitude, Norm, RunningError};
 use crate::error::Error;
 use crate::tables::{
-    Cache, Id, Key, Leaves, Node, Nodes, Shortage, WeightedNode, WeightedNodes, WorkerState,
+    Cache, Id, Key, Leaves, Node, Nodes, Shortage, WeightedNode, WeightedNodes, WideKey, WorkerState,
 };
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
@@ -17,10 +19,6 @@ const STEPS_PER_POLL: u32 = 1024;
 /// A worker also checks after each value of at least this many bytes, because `STEPS_PER_POLL` steps on
 /// such values can take seconds.
 const LONG_VALUE_BYTES: usize = 512;
-/// The stack is checked once in this many levels, which use far less than `STACK_RESERVE`.
-const LEVELS_PER_CHECK: u32 = 64;
-const STACK_RESERVE: usize = 256 << 10;
-const STACK_SEGMENT: usize = 8 << 20;
 
 /// A function that computes the result for two leaves.
 pub(crate) type OnLeaves<'a> = &'a (dyn Fn(&mut Worker, Id, Id) -> Step<Outcome> + Sync);
@@ -29,28 +27,74 @@ pub(crate) type OnLeaves<'a> = &'a (dyn Fn(&mut Worker, Id, Id) -> Step<Outcome>
 pub(crate) struct Worker<'a> {
     job: &'a Job<'a>,
     nodes: &'a Nodes,
-    pub cache: &'a Cache,
-    /// This thread's number in the pool, if the job runs there.
-    thread: Option<usize>,
+    cache: &'a Cache,
     state: WorkerState,
+    /// The steps in `state` that are in the critical path already, or belong to other tasks.
+    counted: u32,
     /// The number of further levels at which this task may fork.
     forks: u32,
-    /// The depth of the recursion within this task.
+    /// The depth of the recursion.
     depth: u32,
+    /// The calls at smaller depths than these were running at the last poll, and at the one before. The
+    /// latter are large enough to keep their results.
+    polled_depths: [u32; 2],
+    trail: Trail,
 }
 
 impl<'a> Worker<'a> {
-    pub(super) fn new(job: &'a Job<'a>, forks: u32) -> Self {
-        let thread = if job.fork_depth > 0 { rayon::current_thread_index() } else { None };
+    #[inline]
+    fn new(job: &'a Job<'a>, state: WorkerState, forks: u32, depth: u32) -> Self {
+        let (nodes, cache, counted) = (job.nodes, job.cache, state.steps);
         Self {
             job,
-            nodes: job.nodes,
-            cache: job.cache,
-            thread,
-            state: job.worker_states.take(thread),
+            nodes,
+            cache,
+            state,
+            counted,
             forks,
-            depth: 0,
+            depth,
+            polled_depths: [0; 2],
+            trail: Trail::default(),
         }
+    }
+
+    /// Runs a whole recursion on the calling thread.
+    #[inline]
+    pub(super) fn on_caller<T>(
+        job: &'a Job<'a>,
+        state: &mut WorkerState,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Trail) {
+        let mut worker = Self::new(job, take(state), 0, 0);
+        let result = work(&mut worker);
+        *state = worker.state;
+        (result, worker.trail)
+    }
+
+    /// Runs a task that starts at `depth` on one of the pool's threads.
+    pub(super) fn on_pool<T>(
+        job: &'a Job<'a>,
+        forks: u32,
+        depth: u32,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Trail) {
+        let mut worker = Self::new(job, WorkerState::default(), forks, depth);
+        worker.swap_state();
+        let result = work(&mut worker);
+        worker.swap_state();
+        (result, worker.trail)
+    }
+
+    /// Takes this thread's state from the job, or puts it back for the thread's next task.
+    fn swap_state(&mut self) {
+        self.trail.critical_path += (self.state.steps - self.counted) as usize;
+        self.job.worker_states.swap(&mut self.state);
+        self.counted = self.state.steps;
+    }
+
+    /// Keeps the rest of the recursion on this thread.
+    pub fn stop_forking(&mut self) {
+        self.forks = 0;
     }
 
     /// The first of the fresh cache tags that this call asked for.
@@ -145,35 +189,40 @@ impl<'a> Worker<'a> {
         Abort::Failed
     }
 
-    /// Looks up a result and its running error in the operation cache.
-    #[inline]
-    pub fn cache_get(&self, key: Key) -> Option<Outcome> {
-        self.cache.get(key).map(|(id, word)| Outcome { id, error: RunningError::from_word(word) })
-    }
-
-    /// Stores a result and its running error in the operation cache, and returns them.
-    #[inline]
-    pub fn cache_put(&self, key: Key, outcome: Outcome) -> Outcome {
-        self.cache.put(key, outcome.id, outcome.error.to_word());
-        outcome
-    }
-
     /// Makes one recursive call. It counts the step, checks now and then whether to abort, and extends the
     /// stack if that runs low.
     #[inline(always)]
     pub fn descend<T>(&mut self, below: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         self.state.steps += 1;
         if self.state.steps >= STEPS_PER_POLL {
-            self.job.poll(take(&mut self.state.steps))?;
+            self.poll()?;
         }
         self.depth += 1;
-        let result = if self.depth.is_multiple_of(LEVELS_PER_CHECK) {
-            with_stack(|| below(self))
-        } else {
-            below(self)
-        };
+        let result =
+            if self.depth.is_multiple_of(LEVELS_PER_CHECK) { self.with_stack(below) } else { below(self) };
         self.depth -= 1;
         result
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Step<()> {
+        self.trail.critical_path += (self.state.steps - take(&mut self.counted)) as usize;
+        self.note_polls(1);
+        let (steps, repeats) = self.state.report();
+        self.job.poll(steps, repeats)
+    }
+
+    fn note_polls(&mut self, polls: u32) {
+        self.trail.polls = self.trail.polls.saturating_add(polls);
+        for _ in 0..polls.min(2) {
+            self.polled_depths = [self.depth + 1, self.polled_depths[0]];
+        }
+    }
+
+    #[cold]
+    fn with_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        let job = self.job;
+        job.segments.with_room(job.resources, || work(self))?
     }
 
     /// Makes the two recursive calls `half(worker, false)` and `half(worker, true)`, like Sylvan's SPAWN,
@@ -199,33 +248,124 @@ impl<'a> Worker<'a> {
 
     #[inline(never)]
     fn fork<T: Send>(&mut self, half: &(dyn Fn(&mut Worker, bool) -> Step<T> + Sync)) -> Step<(T, T)> {
-        let (job, forks) = (self.job, self.forks - 1);
+        let (job, forks, depth) = (self.job, self.forks - 1, self.depth);
         let task = |side: bool, is_stolen: bool| {
-            if let Some(&abort) = job.abort.get() {
-                return Err(abort);
-            }
             // A steal shows that some worker was idle, so the stolen task is split finely again.
-            let mut worker = Worker::new(job, if is_stolen { job.fork_depth } else { forks });
-            with_stack(|| half(&mut worker, side)).map_err(|abort| *job.abort.get_or_init(|| abort))
+            Worker::on_pool(job, if is_stolen { job.fork_depth } else { forks }, depth, |worker| {
+                if let Some(&abort) = job.abort.get() {
+                    return Err(abort);
+                }
+                worker
+                    .with_stack(|worker| half(worker, side))
+                    .map_err(|abort| *job.abort.get_or_init(|| abort))
+            })
         };
-        // Put the state back, so that the next task on this thread can use its claimed slots. That task may
-        // be one of the halves, or a stolen one.
-        job.worker_states.put_back(self.thread, take(&mut self.state));
+        // The next task on this thread goes on with its claimed slots. It may be a half, or a stolen task.
+        self.swap_state();
         let (low, high) =
             rayon::join_context(|_| task(false, false), |context| task(true, context.migrated()));
-        self.state = job.worker_states.take(self.thread);
-        Ok((low?, high?))
+        self.swap_state();
+        self.trail.critical_path += low.1.critical_path.max(high.1.critical_path);
+        for trail in [low.1, high.1] {
+            self.note_polls(trail.polls);
+            self.trail.results.extend(trail.results);
+        }
+        Ok((low.0?, high.0?))
     }
 }
 
-impl Drop for Worker<'_> {
-    fn drop(&mut self) {
-        self.job.worker_states.put_back(self.thread, take(&mut self.state));
+/// The operation cache, with the results of earlier attempts behind it.
+impl Worker<'_> {
+    /// Starts to fetch the entry for a lookup that comes later.
+    #[inline]
+    pub fn prefetch(&self, key: Key) {
+        self.cache.prefetch(key);
     }
-}
 
-#[cold]
-#[inline(never)]
-fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_RESERVE, STACK_SEGMENT, work)
+    /// Looks up a result and its running error.
+    #[inline]
+    pub fn cache_get(&self, key: Key) -> Option<Outcome> {
+        let (id, word) = self.cache_get_number(key)?;
+        Some(Outcome { id: Id::from_bits(id), error: RunningError::from_word(word) })
+    }
+
+    /// Stores a result and its running error, and returns them.
+    #[inline]
+    pub fn cache_put(&mut self, key: Key, outcome: Outcome) -> Outcome {
+        self.cache_put_number(key, (outcome.id.bits(), outcome.error.to_word()));
+        outcome
+    }
+
+    /// Looks up a result that is not a diagram, but a number of 96 bits.
+    #[inline]
+    pub fn cache_get_number(&self, key: Key) -> Option<(u32, u64)> {
+        let [first, second] = self.get(key, |[first, _]| (first >> 32) as u32 == key.third)?;
+        Some((first as u32, second))
+    }
+
+    #[inline]
+    pub fn cache_put_number(&mut self, key: Key, (first, second): (u32, u64)) {
+        self.put(key, [u64::from(key.third) << 32 | u64::from(first), second]);
+    }
+
+    /// Looks up a result that is two diagrams. The second takes the place of the key's third operand, which
+    /// must be zero.
+    #[inline]
+    pub fn cache_get_pair(&self, key: Key) -> Option<([Id; 2], RunningError)> {
+        let [ids, word] = self.get(key, |_| true)?;
+        Some(([ids as u32, (ids >> 32) as u32].map(Id::from_bits), RunningError::from_word(word)))
+    }
+
+    #[inline]
+    pub fn cache_put_pair(&mut self, key: Key, ([first, second], error): ([Id; 2], RunningError)) {
+        debug_assert_eq!(key.third, 0);
+        self.put(key, [u64::from(second.bits()) << 32 | u64::from(first.bits()), error.to_word()]);
+    }
+
+    /// Looks up a diagram and five words.
+    #[inline]
+    pub fn cache_get_wide(&self, key: WideKey) -> Option<(Id, [u64; 5])> {
+        let saved = (self.depth < self.job.saved.depth).then(|| self.job.saved.wide.get(&key).copied());
+        saved.flatten().or_else(|| self.cache.get_wide(key))
+    }
+
+    #[inline]
+    pub fn cache_put_wide(&mut self, key: WideKey, id: Id, words: [u64; 5]) {
+        self.cache.put_wide(key, id, words);
+        self.count_put(2, || Entry::Wide(key, (id, words)));
+    }
+
+    #[inline(always)]
+    fn get(&self, key: Key, is_match: impl FnOnce(&[u64; 2]) -> bool) -> Option<[u64; 2]> {
+        let cached = self.cache.get(key).filter(is_match);
+        if cached.is_none() && self.depth < self.job.saved.depth { self.get_saved(key) } else { cached }
+    }
+
+    #[inline(never)]
+    fn get_saved(&self, key: Key) -> Option<[u64; 2]> {
+        self.job.saved.narrow.get(&key).copied()
+    }
+
+    #[inline(always)]
+    fn put(&mut self, key: Key, words: [u64; 2]) {
+        self.cache.put(key, words);
+        self.count_put(1, || Entry::Narrow(key, words));
+    }
+
+    #[inline(always)]
+    fn count_put(&mut self, entries: u32, entry: impl FnOnce() -> Entry) {
+        self.state.puts = self.state.puts.wrapping_add(entries);
+        if self.depth < self.polled_depths[0] {
+            self.finish_polled(entry());
+        }
+    }
+
+    /// Notes the end of a call during which the worker polled.
+    #[cold]
+    fn finish_polled(&mut self, entry: Entry) {
+        if self.depth < self.polled_depths[1] {
+            self.trail.keep(self.depth, entry);
+        }
+        self.polled_depths = self.polled_depths.map(|depth| depth.min(self.depth));
+    }
 }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 pub(crate) use budget::Budget;
 pub use budget::Lease;
 pub use pages::prefer_huge_pages;
-pub(crate) use pool::Pool;
+pub(crate) use pool::{Claim, Pool};
 
 use crate::error::{Error, Result};
 
@@ -123,7 +123,7 @@ impl Resources {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> Result<R> {
-        self.pool.run(work)
+        Ok(self.pool.share()?.run(work))
     }
 
     /// Fails if the work was cancelled or its time is up. Long loops around the engine call this.

@@ -18,6 +18,7 @@ use std::io;
 
 use super::id::{Id, mix};
 use super::parallelism::Parallelism;
+use super::prefetch::prefetch;
 use super::sync::Ordering::{Acquire, Relaxed, Release};
 use super::sync::{Array, AtomicU64, fence};
 
@@ -33,7 +34,7 @@ const LAST_STAMP: u64 = 0u64.wrapping_sub(STAMP_UNIT);
 type Entry = [AtomicU64; 4];
 
 /// The key of a wide entry. `spread` only picks the place, so a hit must be checked against its words.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct WideKey {
     pub tag: u32,
     pub operands: [u32; 2],
@@ -41,17 +42,23 @@ pub(crate) struct WideKey {
 }
 
 /// An operation and its operands. No tag is zero, and each is used with one kind of result only.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Key {
     tag: u32,
     operands: u64,
-    third: u32,
+    pub third: u32,
 }
 
 impl Key {
     #[inline]
     pub fn new(tag: u32, first: Id, second: Id, third: u32) -> Self {
         Self { tag, operands: join(first.bits(), second.bits()), third }
+    }
+
+    /// A key whose first operand is any number.
+    #[inline]
+    pub fn of_number(tag: u32, number: usize, third: u32) -> Self {
+        Self { tag, operands: number as u64, third }
     }
 }
 
@@ -80,41 +87,10 @@ impl Cache {
         self.entries.len()
     }
 
-    /// Looks up a result that is one diagram, and returns it with its payload.
+    /// Starts to fetch the entry for `key`, so that a later lookup need not wait for memory.
     #[inline]
-    pub fn get(&self, key: Key) -> Option<(Id, u64)> {
-        self.get_number(key).map(|(result, payload)| (Id::from_bits(result), payload))
-    }
-
-    #[inline]
-    pub fn put(&self, key: Key, result: Id, payload: u64) {
-        self.put_number(key, result.bits(), payload);
-    }
-
-    /// Looks up a result that is two diagrams, and returns them with their payload. The second diagram is
-    /// stored in the place of the key's third operand, which must be zero.
-    #[inline]
-    pub fn get_pair(&self, key: Key) -> Option<([Id; 2], u64)> {
-        let (results, payload) = self.read(key)?;
-        Some(([results as u32, (results >> 32) as u32].map(Id::from_bits), payload))
-    }
-
-    #[inline]
-    pub fn put_pair(&self, key: Key, [first, second]: [Id; 2], payload: u64) {
-        debug_assert_eq!(key.third, 0);
-        self.write(key, join(second.bits(), first.bits()), payload);
-    }
-
-    /// Looks up a result that is not a diagram, but a number of 96 bits.
-    #[inline]
-    pub fn get_number(&self, key: Key) -> Option<(u32, u64)> {
-        let (results, payload) = self.read(key)?;
-        ((results >> 32) as u32 == key.third).then_some((results as u32, payload))
-    }
-
-    #[inline]
-    pub fn put_number(&self, key: Key, result: u32, payload: u64) {
-        self.write(key, join(key.third, result), payload);
+    pub fn prefetch(&self, key: Key) {
+        prefetch(self.entry(key));
     }
 
     #[inline]
@@ -122,22 +98,23 @@ impl Cache {
         &self.entries[mix(key.operands, join(key.tag, key.third)) as usize & (self.entries.len() - 1)]
     }
 
+    /// The last two words of the entry, if it has the key's tag and first two operands.
     #[inline]
-    fn read(&self, key: Key) -> Option<(u64, u64)> {
+    pub fn get(&self, key: Key) -> Option<[u64; 2]> {
         let [head, operands, results, payload] = self.entry(key);
         // Acquire: see the words, and the nodes that they name, as the writer of this stamp did.
         let before = head.load(Acquire);
         if before % STAMP_UNIT != u64::from(key.tag) || operands.load(Relaxed) != key.operands {
             return None;
         }
-        let found = (results.load(Relaxed), payload.load(Relaxed));
+        let found = [results.load(Relaxed), payload.load(Relaxed)];
         // Pairs with the writer's fence: if any word came from a later write, its stamp shows below.
         fence(Acquire);
         (head.load(Relaxed) == before).then_some(found)
     }
 
     #[inline]
-    fn write(&self, key: Key, results: u64, payload: u64) {
+    pub fn put(&self, key: Key, [results, payload]: [u64; 2]) {
         let entry = self.entry(key);
         if let Some(before) = begin_write(entry) {
             finish_write(entry, before, key.tag.into(), [key.operands, results, payload]);
@@ -188,11 +165,16 @@ impl Cache {
         self.entries.clear(parallelism);
     }
 
-    /// Changes the capacity to a power of two. Growth loses nothing: each entry is copied to all
-    /// the places where its key could now belong.
-    pub(super) fn resize(&mut self, capacity: usize, parallelism: Parallelism) -> io::Result<()> {
+    /// Changes the capacity to a power of two. [`Self::clear`] must follow.
+    pub(super) fn resize(&mut self, capacity: usize) -> io::Result<()> {
+        self.entries.resize(capacity)
+    }
+
+    /// Raises the capacity to a power of two, and loses nothing: each entry is copied to all the places where
+    /// its key could now belong.
+    pub(super) fn enlarge(&mut self, capacity: usize, parallelism: Parallelism) -> io::Result<()> {
         let old = self.entries.len();
-        self.entries.resize(capacity)?;
+        self.resize(capacity)?;
         if old > 0 && capacity > old {
             parallelism.sum(capacity - old, 1 << 14, |range| {
                 for position in range {

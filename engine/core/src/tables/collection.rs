@@ -1,13 +1,14 @@
-//! Mark-and-sweep garbage collection, and growth. Neither moves a node or a leaf, so ids stay the same.
+//! Mark-and-sweep garbage collection, and growth.
 
 use std::collections::VecDeque;
 
 use super::heap;
-use super::id::{Id, Root};
+use super::id::Id;
 use super::parallelism::Parallelism;
+use super::roots::{Kind, Root};
 use super::shortage::Shortage;
+use super::sizing::Sizing;
 use super::table_set::{FIRST_FRESH_TAG, Tables};
-use super::worker_state::WorkerStates;
 use crate::values::Value;
 
 /// A pause uses the workers from this capacity on. On smaller tables it is over before they have woken.
@@ -18,33 +19,31 @@ const FRONTIER: usize = 512;
 const PATHS_PER_CHECK: u32 = 1 << 12;
 
 impl<V: Value> Tables<V> {
-    /// Frees what `roots` do not reach, and resizes the tables to suit the rest. With `trim` they
-    /// keep no more than they need.
-    pub(super) fn collect(&mut self, roots: Vec<Root>, trim: bool) {
+    /// Frees what `roots` do not reach, and resizes the tables to suit the rest.
+    pub(super) fn collect(&mut self, roots: &[&Root], sizing: Sizing) {
         self.pause(|tables, parallelism| {
             tables.nodes.store.unmark(parallelism);
             tables.leaves.store.unmark(parallelism);
             tables.weighted.store.unmark(parallelism);
-            let (mut plain, mut weighted) = (vec![Id::ZERO, Id::ONE], Vec::new());
-            for root in roots {
-                match root {
-                    Root::Mtbdd(id) => plain.push(id),
-                    Root::Weighted(id) => weighted.push(id),
-                }
-            }
+            let ids = |kind| roots.iter().filter(move |root| root.kind == kind).map(|root| root.id());
+            let plain = ids(Kind::Mtbdd).chain([Id::ZERO, Id::ONE]).collect();
             tables.mark(plain, parallelism, |id| tables.mark_one(id));
-            tables.mark(weighted, parallelism, |id| tables.mark_one_weighted(id));
+            tables.mark(ids(Kind::Weighted).collect(), parallelism, |id| tables.mark_one_weighted(id));
             if tables.interrupt.reason().is_some() {
                 return;
             }
             tables.leaves.sweep(parallelism);
             tables.weighted.sweep(parallelism);
-            tables.cache.clear(parallelism);
-            tables.resize_for_survivors(trim, parallelism);
+            let mut capacities = tables.capacities_for_survivors(sizing, parallelism);
+            tables.empty_cache(capacities.cache, parallelism);
+            let has_compacted = tables.compact(&mut capacities, roots);
+            tables.names.keep(roots, has_compacted);
+            tables.resize(capacities);
             tables.rebuild_nodes(parallelism);
             tables.rebuild_leaves(parallelism);
             tables.rebuild_weighted(parallelism);
             tables.collections += 1;
+            tables.put_off = None;
             tables.next_tag = u64::from(FIRST_FRESH_TAG).into();
         });
     }
@@ -54,19 +53,16 @@ impl<V: Value> Tables<V> {
     pub(super) fn grow(&mut self, shortage: Shortage) -> bool {
         self.pause(|tables, parallelism| match shortage {
             Shortage::Nodes => {
-                tables.nodes.mark_all(parallelism);
                 let has_grown = tables.double_nodes();
                 tables.rebuild_nodes(parallelism);
                 has_grown
             }
             Shortage::Leaves => {
-                tables.leaves.store.mark_published(&[], parallelism);
                 let has_grown = tables.double_leaves();
                 tables.rebuild_leaves(parallelism);
                 has_grown
             }
             Shortage::WeightedNodes => {
-                tables.weighted.store.mark_published(&[], parallelism);
                 let has_grown = tables.double_weighted();
                 tables.rebuild_weighted(parallelism);
                 has_grown
@@ -76,24 +72,21 @@ impl<V: Value> Tables<V> {
                 tables.enlarge_cache(parallelism);
                 true
             }
-            Shortage::Heap | Shortage::Tags => false,
+            Shortage::Heap | Shortage::Tags | Shortage::Garbage | Shortage::Pause => false,
         })
     }
 
     /// Runs the `work` of one pause, on the workers if the tables are large.
     fn pause<R: Send>(&mut self, work: impl FnOnce(&mut Self, Parallelism) -> R + Send) -> R {
         self.pauses += 1;
-        self.worker_states = WorkerStates::default();
         let pool = self.resources.pool.clone();
         let capacity =
             self.nodes.store.capacity().max(self.leaves.store.capacity()).max(self.weighted.store.capacity());
         let used = self.resources.budget.used();
-        let mut work = Some(work);
-        let mut run = |parallelism| work.take().map(|work| work(self, parallelism));
-        let in_pool = capacity >= PARALLEL_CAPACITY && pool.threads() > 1;
-        // If the pool's threads cannot start, `work` has not been taken yet, and runs serially below.
-        let done = in_pool.then(|| pool.run(|| run(Parallelism::Workers)).ok().flatten()).flatten();
-        let done = done.or_else(|| run(Parallelism::Serial)).expect("the work ran on the pool or serially");
+        let done = match (capacity >= PARALLEL_CAPACITY).then(|| pool.claim()).flatten() {
+            Some(workers) => workers.run(|| work(self, Parallelism::Workers)),
+            None => work(self, Parallelism::Serial),
+        };
         heap::release_if_near_cap(&self.resources.budget, used.max(self.resources.budget.used()));
         done
     }

@@ -4,12 +4,14 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// The slots that one operation took, and the recursion steps that it made.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Demand {
     pub nodes: usize,
     pub leaves: usize,
     pub weighted: usize,
     pub steps: usize,
+    /// The steps that a larger cache might have saved.
+    pub repeats: usize,
 }
 
 /// The largest demands of recent operations. They only guide heuristics, so a lost update does no harm.
@@ -18,19 +20,20 @@ pub(crate) struct Peaks {
     pub(super) nodes: AtomicUsize,
     pub(super) leaves: AtomicUsize,
     pub(super) weighted: AtomicUsize,
-    steps: AtomicUsize,
+    repeats: AtomicUsize,
     /// A peak of the steps that falls to a quarter with each operation. The others halve with each
     /// collection.
     recent_steps: AtomicUsize,
 }
 
 impl Peaks {
+    #[inline]
     pub fn record(&self, demand: Demand) {
         for (peak, used) in [
             (&self.nodes, demand.nodes),
             (&self.leaves, demand.leaves),
             (&self.weighted, demand.weighted),
-            (&self.steps, demand.steps),
+            (&self.repeats, demand.repeats),
         ] {
             if used > peak.load(Relaxed) {
                 peak.store(used, Relaxed);
@@ -44,6 +47,7 @@ impl Peaks {
 
     /// The steps that the next operation is likely to take. A small operation between two large ones
     /// does not wipe this out, or each large one would begin on a single thread.
+    #[inline]
     pub fn recent_steps(&self) -> usize {
         self.recent_steps.load(Relaxed)
     }
@@ -60,7 +64,8 @@ impl Peaks {
             nodes: halve(&mut self.nodes),
             leaves: halve(&mut self.leaves),
             weighted: halve(&mut self.weighted),
-            steps: halve(&mut self.steps),
+            steps: self.recent_steps(),
+            repeats: halve(&mut self.repeats),
         }
     }
 }

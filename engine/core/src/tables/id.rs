@@ -2,9 +2,9 @@
 
 /// A slot of the node table or of the leaf table, told apart by the lowest bit.
 ///
-/// Only the tables make ids, and only for filled slots. An id stays valid until a garbage collection finds
-/// it unreachable. So code may keep one only while it holds the lock on the tables, or while a root reaches
-/// it.
+/// Only the tables make ids, and only for filled slots. A garbage collection may free or move
+/// a slot. So code may keep an id only while it holds the lock on the tables, or while it has a pin and a
+/// root reaches the id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Id(u32);
 
@@ -23,7 +23,7 @@ impl Id {
     }
 
     #[inline]
-    pub(super) fn from_bits(bits: u32) -> Self {
+    pub fn from_bits(bits: u32) -> Self {
         Self(bits)
     }
 
@@ -41,13 +41,12 @@ impl Id {
     pub fn is_leaf(self) -> bool {
         self.0 & 1 == 0
     }
-}
 
-/// A diagram that a handle keeps alive. The two kinds have separate tables of inner nodes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Root {
-    Mtbdd(Id),
-    Weighted(Id),
+    /// Whether this is the leaf 0 or the leaf 1.
+    #[inline]
+    pub fn is_constant(self) -> bool {
+        self == Self::ZERO || self == Self::ONE
+    }
 }
 
 /// Mixes two words into one whose every bit depends on both.

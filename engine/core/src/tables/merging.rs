@@ -4,6 +4,9 @@
 //! A new entry is merged into an existing one that has the same links, and whose value lies within δ. To
 //! find such entries, they are hashed by their links and by the cell of a [`Grid`] that holds the value,
 //! their *home* cell. A value near an edge also searches the neighbouring cell.
+//!
+//! Entries that must not merge, such as those of a loaded diagram, can crowd into one cell. So a probe that
+//! has passed [`CROWD`] entries within δ goes on by the hash of the exact value.
 
 use std::mem::needs_drop;
 
@@ -12,6 +15,7 @@ use super::interrupt::Interrupt;
 use super::parallelism::Parallelism;
 use super::shortage::Shortage;
 use super::store::{Claim, Store};
+use super::sync::AtomicU32;
 use crate::accuracy::Magnitude;
 use crate::resources::Lease;
 use crate::values::{Cells, Grid, Scalar, Value, arithmetic};
@@ -21,6 +25,9 @@ const HEAP_BATCH: usize = 8 << 10;
 
 /// While it reinserts one slot, a rebuild prefetches the bucket of the slot this far ahead.
 const LOOK_AHEAD: u32 = 16;
+
+/// A new entry is otherwise within δ of a stored one only after a race, so this many are a crowd.
+const CROWD: u32 = 4;
 
 /// What a [`MergingTable`] holds.
 pub(crate) trait Entry: PartialEq + Send + Sync {
@@ -46,6 +53,12 @@ pub(crate) trait Entry: PartialEq + Send + Sync {
 pub(crate) struct MergingClaim {
     slots: Claim,
     unreported_bytes: usize,
+}
+
+impl MergingClaim {
+    pub(super) fn take_filled(&mut self) -> u32 {
+        self.slots.take_filled()
+    }
 }
 
 pub(crate) struct MergingTable<T> {
@@ -116,21 +129,22 @@ impl<T: Entry> MergingTable<T> {
     #[inline]
     fn nearest(&self, entry: &T, re: Cells, im: Cells, grid: &Grid) -> Option<(Id, Magnitude)> {
         let mut best: Option<(Id, Magnitude)> = None;
+        let mut crowd = 0;
         // This searches one cell. It returns an exact match, and otherwise updates `best`.
         let mut search = |re: u64, im: u64| {
-            for slot in self.store.candidates(hash(entry, re, im)) {
+            let hash = hash(entry, re, im);
+            for slot in self.store.candidates(hash, self.store.probe(hash)) {
                 let (id, stored) = (T::id(slot), self.store.get(slot));
                 if stored == entry {
                     return Some(id);
                 }
-                if stored.links() == entry.links()
-                    && !arithmetic::are_clearly_apart(stored.value(), entry.value(), grid)
-                    && let Some(distance) = arithmetic::within(stored.value(), entry.value(), grid.delta)
-                    && best.is_none_or(|(closest, least)| {
+                if let Some(distance) = distance(stored, entry, grid) {
+                    crowd += 1;
+                    if best.is_none_or(|(closest, least)| {
                         id == Id::ZERO || (closest != Id::ZERO && distance < least)
-                    })
-                {
-                    best = Some((id, distance));
+                    }) {
+                        best = Some((id, distance));
+                    }
                 }
             }
             None
@@ -145,13 +159,22 @@ impl<T: Entry> MergingTable<T> {
                 return Some((exact, Magnitude::ZERO));
             }
         }
+        if crowd >= CROWD {
+            let probe = self.store.probe(home_hash(None, entry));
+            let mut slots = self.store.candidates(hash(entry, re.home, im.home), probe);
+            return slots
+                .find(|&slot| self.store.get(slot) == entry)
+                .map(|slot| (T::id(slot), Magnitude::ZERO))
+                .or(best);
+        }
         best
     }
 
     #[inline]
     fn intern(&self, claim: &mut MergingClaim, entry: T, hash: u64) -> Result<Id, Shortage> {
         let bytes = entry.heap_bytes();
-        let interned = self.store.intern(&mut claim.slots, entry, hash, self.store.probe(hash));
+        let interned =
+            self.store.intern(&mut claim.slots, entry, hash, probe(&self.store, self.grid.as_ref(), hash));
         let interned = interned.ok_or(T::SHORTAGE)?;
         if needs_drop::<T>() && interned.is_new {
             claim.unreported_bytes += bytes;
@@ -181,9 +204,36 @@ impl<T: Entry> MergingTable<T> {
                 store.prefetch(home_hash(self.grid.as_ref(), later));
             }
             let hash = home_hash(self.grid.as_ref(), store.get(slot));
-            store.place(slot, hash, store.probe(hash));
+            store.place(slot, hash, probe(store, self.grid.as_ref(), hash));
         });
     }
+}
+
+/// The buckets for an entry whose home cell has this hash. Filled buckets never change, so equal entries
+/// pass the same crowd, and leave the cell at the same bucket.
+#[inline]
+fn probe<'a, T: Entry>(
+    store: &'a Store<T>,
+    grid: Option<&'a Grid>,
+    hash: u64,
+) -> impl FnMut(&T, Option<&T>) -> &'a AtomicU32 {
+    let (mut probe, mut crowd) = (store.probe(hash), 0);
+    move |entry, passed| {
+        if passed.zip(grid).is_some_and(|(passed, grid)| distance(passed, entry, grid).is_some()) {
+            crowd += 1;
+            if crowd == CROWD {
+                probe = store.probe(home_hash(None, entry));
+            }
+        }
+        probe.advance()
+    }
+}
+
+/// A bound on the distance between two entries, if they can merge.
+#[inline]
+fn distance<T: Entry>(a: &T, b: &T, grid: &Grid) -> Option<Magnitude> {
+    let may_merge = a.links() == b.links() && !arithmetic::are_clearly_apart(a.value(), b.value(), grid);
+    may_merge.then(|| arithmetic::within(a.value(), b.value(), grid.delta)).flatten()
 }
 
 /// The cells of a value along the real and the imaginary axis. Without a grid each value has its own.

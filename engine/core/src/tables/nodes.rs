@@ -1,7 +1,6 @@
 //! The unique table: the paper's MakeNode.
 
 use std::io;
-use std::iter::once;
 
 use super::id::{Id, mix};
 use super::interrupt::Interrupt;
@@ -56,14 +55,15 @@ impl FirstParents {
         &'a self,
         store: &'a Store<Node>,
         node: &Node,
-    ) -> impl Iterator<Item = &'a AtomicU32> + use<'a> {
+    ) -> impl FnMut(&Node, Option<&Node>) -> &'a AtomicU32 + use<'a> {
         let child = match (node.low.is_leaf(), node.high.is_leaf()) {
             (true, false) => node.high,
             (false, true) => node.low,
             _ => node.low.max(node.high),
         };
         let buckets = if child.is_leaf() { &self.of_leaves } else { &self.of_nodes };
-        once(&buckets[child.slot() as usize]).chain(store.probe(node.hash()))
+        let (mut own, mut hashed) = (Some(&buckets[child.slot() as usize]), store.probe(node.hash()));
+        move |_, _| own.take().unwrap_or_else(|| hashed.advance())
     }
 }
 
@@ -100,11 +100,6 @@ impl Nodes {
         let node = Node { variable, low, high };
         let probe = self.first_parents.probe(&self.store, &node);
         self.store.intern(claim, node, node.hash(), probe).map(|interned| Id::inner(interned.slot))
-    }
-
-    pub(super) fn mark_all(&self, parallelism: Parallelism) {
-        self.store
-            .mark_published(&[&self.first_parents.of_nodes, &self.first_parents.of_leaves], parallelism);
     }
 
     /// Changes the capacity. [`Self::rebuild`] must follow.

@@ -1,144 +1,197 @@
-//! The lock around the tables, the roots of garbage collection, and the loop that retries an operation.
+//! The tables as callers share them: the lock around them, each caller's state, and the reference count.
 //!
-//! Running operations share the read side of the lock. A pause for collection or growth takes the write
-//! side.
-//!
-//! An operation that runs out of room does not wait half done. It aborts, its caller makes room, and it
-//! starts again. So the users' handles are the only roots, and unlike in Sylvan or CUDD the recursions need
-//! not protect their intermediate results.
+//! A small call writes only to memory of its own thread, so callers do not slow each other down.
 
 use std::mem::take;
+use std::ops::Deref;
+use std::ptr;
+use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, Weak};
 
-use slab::Slab;
+use parking_lot::Mutex;
 
-use super::id::Root;
-use super::interrupt::Interrupt;
-use super::shortage::Shortage;
-use super::sync::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use super::id::Id;
+use super::lock::{ReadGuard, ShardedLock, WriteGuard};
+use super::roots::{Kind, Root, Roots};
+use super::sync::AtomicBool;
 use super::table_set::Tables;
-use crate::error::Result;
+use super::worker_state::WorkerState;
+use crate::accuracy::Magnitude;
+use crate::resources::Resources;
 use crate::values::Value;
 
-/// The tables of a manager and their roots. Only the threads that call into the manager take these locks.
-/// The pool's threads never do, so they are always free to help with a pause.
-pub(crate) struct SharedTables<V> {
-    tables: RwLock<Tables<V>>,
-    roots: Mutex<Slab<Root>>,
+/// A counted reference to the tables of a manager.
+pub(crate) struct SharedTables<V>(Arc<Counter<V>>);
+
+/// Each handle holds a reference, so one count for all would be a cache line that every call writes to.
+/// Instead each caller counts the handles that it makes, and only the counters are counted together.
+#[repr(align(128))]
+struct Counter<V> {
+    shared: Arc<Shared<V>>,
+    /// The manager's first counter keeps the callers' alive, so that they are not made anew for each call.
+    others: Mutex<Vec<SharedTables<V>>>,
 }
 
-impl<V> SharedTables<V> {
-    pub fn new(tables: Tables<V>) -> Self {
-        Self { tables: RwLock::new(tables), roots: Mutex::default() }
-    }
+/// What a manager's callers share. The public fields can be read without the lock.
+pub(crate) struct Shared<V> {
+    lock: ShardedLock<Tables<V>, Caller<V>>,
+    first_counter: Weak<Counter<V>>,
+    /// The number of operations that a garbage collection must wait for. See `retry.rs`.
+    pub(super) unfinished: AtomicUsize,
+    pub resources: Resources,
+    pub precision: u32,
+    pub delta: Magnitude,
+    pub step_limit: AtomicUsize,
+}
 
-    /// Gives shared access to the tables, and holds off pauses until the guard is dropped. The caller must
-    /// not lock the tables again before that, since a waiting pause would deadlock with it.
-    pub fn read(&self) -> RwLockReadGuard<'_, Tables<V>> {
-        self.tables.read()
-    }
+/// What a calling thread has to itself while it uses the tables.
+struct Caller<V> {
+    state: WorkerState,
+    roots: Roots,
+    counter: Weak<Counter<V>>,
+}
 
-    /// Makes `root` a root until the returned key is passed to [`Self::unprotect`]. The caller must still
-    /// hold the lock under which it got `root`, or a collection could already have freed it.
-    pub fn protect(&self, root: Root) -> usize {
-        self.roots.lock().insert(root)
-    }
-
-    pub fn unprotect(&self, key: usize) {
-        self.roots.lock().remove(key);
+impl<V> Default for Caller<V> {
+    fn default() -> Self {
+        Self { state: WorkerState::default(), roots: Roots::default(), counter: Weak::new() }
     }
 }
 
 impl<V: Value> SharedTables<V> {
-    /// Runs an operation. Each time `attempt` reports a shortage, this makes room and calls it again, until
-    /// it succeeds or the memory cap is reached.
-    pub fn run<T>(&self, attempt: &mut dyn FnMut(&Tables<V>) -> Result<T, Shortage>) -> Result<T> {
-        let mut tables = self.read();
-        let mut looks_ahead = true;
-        // Collect first if the last pause was interrupted, or if the operation is unlikely to fit. This is
-        // a loop because another caller's pause may be interrupted before we get the read lock back.
-        while tables.needs_collection() || (take(&mut looks_ahead) && tables.next_operation_may_run_short()) {
-            drop(tables);
-            let mut paused = self.tables.write();
-            if paused.needs_collection() || paused.next_operation_may_run_short() {
-                paused.unless_interrupted(|tables| tables.collect(self.roots(), false))?;
-            }
-            drop(paused);
-            tables = self.read();
-        }
-        let shortage = match attempt(&tables) {
-            Ok(done) => return Ok(done),
-            Err(shortage) => shortage,
-        };
-        let (pauses, cache_capacity) = (tables.pauses, tables.cache.capacity());
-        drop(tables);
-
-        // Keep the write lock until the operation is done, so that other callers cannot use up the room
-        // that we make.
-        let mut tables = self.tables.write();
-        if shortage == Shortage::Cache && !tables.needs_collection() {
-            // Grow the cache only if no other caller has done so meanwhile. Callers that ran short together
-            // would otherwise each multiply its size.
-            if tables.cache.capacity() <= cache_capacity {
-                tables.grow(shortage);
-            }
-        } else if tables.pauses == pauses || tables.needs_collection() {
-            tables.unless_interrupted(|tables| tables.collect(self.roots(), false))?;
-        }
-        self.retry_exclusively(tables, attempt)
-    }
-
-    /// Retries under the write lock, and grows whichever table runs short. If the cap refuses growth, a
-    /// collection trims all tables to free memory. If it refuses again, the operation fails.
-    fn retry_exclusively<T>(
-        &self,
-        mut tables: RwLockWriteGuard<'_, Tables<V>>,
-        attempt: &mut dyn FnMut(&Tables<V>) -> Result<T, Shortage>,
-    ) -> Result<T> {
-        let mut has_trimmed = false;
-        loop {
-            let shortage = match tables.nearly_full().map_or_else(|| attempt(&tables), Err) {
-                Ok(done) => return Ok(done),
-                Err(shortage) => shortage,
+    pub fn new(tables: Tables<V>) -> Self {
+        Self(Arc::new_cyclic(|first_counter| {
+            let shared = Shared {
+                first_counter: first_counter.clone(),
+                unfinished: AtomicUsize::new(0),
+                resources: tables.resources.clone(),
+                precision: tables.leaves.precision(),
+                delta: tables.leaves.delta(),
+                step_limit: usize::MAX.into(),
+                lock: ShardedLock::new(tables),
             };
-            // Growth keeps the dead nodes and the cache, so the next attempt finds the work done so far.
-            if !tables.unless_interrupted(|tables| tables.grow(shortage))? {
-                tables.unless_interrupted(|tables| tables.collect(self.roots(), true))?;
-                if std::mem::replace(&mut has_trimmed, true) {
-                    return Err(tables.resources.budget.exhausted());
-                }
-            }
-        }
-    }
-
-    /// Frees all that no handle reaches, and gives spare memory back.
-    pub fn collect(&self) {
-        let mut tables = self.tables.write();
-        tables.interrupt = Interrupt::default();
-        tables.collect(self.roots(), true);
-    }
-
-    /// Does what [`Self::collect`] does, but ends early on cancellation or at the deadline.
-    pub fn try_collect(&self) -> Result<()> {
-        self.tables.write().unless_interrupted(|tables| tables.collect(self.roots(), true))
-    }
-
-    /// The current roots. Call this under the write lock: handles may then still be dropped, but no new
-    /// root can appear, so the list misses nothing.
-    fn roots(&self) -> Vec<Root> {
-        self.roots.lock().iter().map(|(_, &root)| root).collect()
+            Counter { shared: Arc::new(shared), others: Mutex::default() }
+        }))
     }
 }
 
-impl<V> Tables<V> {
-    /// Runs a pause that cancellation and the deadline may cut short.
-    fn unless_interrupted<R>(&mut self, pause: impl FnOnce(&mut Self) -> R) -> Result<R> {
-        self.interrupt = Interrupt::watching(&self.resources);
-        let done = pause(self);
-        self.interrupt.reason().cloned().map_or(Ok(done), Err)
+impl<V> SharedTables<V> {
+    /// Gives shared access to the tables, and holds off pauses until the guard is dropped. The caller must
+    /// not lock the tables again before that, since a waiting pause would deadlock with it.
+    #[inline]
+    pub fn read(&self) -> Reading<'_, V> {
+        Reading { guard: self.lock.read(), owner: self }
     }
 
-    /// Whether the last pause was interrupted, so that nothing may be inserted before a full collection.
-    fn needs_collection(&self) -> bool {
-        self.interrupt.reason().is_some()
+    /// Waits until no other caller uses the tables. Running operations make way within a thousand steps.
+    pub(super) fn pause(&self) -> Pause<'_, V> {
+        Pause { guard: self.lock.write(), owner: self }
+    }
+
+    #[cold]
+    fn with_new_counter(&self) -> Self {
+        let new = Self(Arc::new(Counter { shared: Arc::clone(&self.0.shared), others: Mutex::default() }));
+        if let Some(first) = self.first_counter.upgrade() {
+            first.others.lock().push(new.clone());
+        }
+        new
+    }
+}
+
+impl<V> Deref for SharedTables<V> {
+    type Target = Shared<V>;
+
+    #[inline]
+    fn deref(&self) -> &Shared<V> {
+        &self.0.shared
+    }
+}
+
+impl<V> Clone for SharedTables<V> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<V> PartialEq for SharedTables<V> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        ptr::eq::<Shared<V>>(&**self, &**other)
+    }
+}
+
+/// Shared access to the tables.
+pub(crate) struct Reading<'a, V> {
+    guard: ReadGuard<'a, Tables<V>, Caller<V>>,
+    owner: &'a SharedTables<V>,
+}
+
+impl<V> Reading<'_, V> {
+    #[inline]
+    pub fn access(&mut self) -> Access<'_, V> {
+        let (tables, caller) = self.guard.split();
+        Access { tables, is_pause_wanted: Some(self.owner.lock.is_wanted()), caller, owner: self.owner }
+    }
+}
+
+impl<V> Deref for Reading<'_, V> {
+    type Target = Tables<V>;
+
+    #[inline]
+    fn deref(&self) -> &Tables<V> {
+        &self.guard
+    }
+}
+
+/// Exclusive access to the tables.
+pub(super) struct Pause<'a, V> {
+    guard: WriteGuard<'a, Tables<V>, Caller<V>>,
+    owner: &'a SharedTables<V>,
+}
+
+impl<V> Pause<'_, V> {
+    pub fn tables(&mut self) -> &mut Tables<V> {
+        self.guard.split().0
+    }
+
+    /// Access for an operation that no other caller can interrupt.
+    pub fn access(&mut self) -> Access<'_, V> {
+        let (tables, mut callers) = self.guard.split();
+        Access { tables, is_pause_wanted: None, caller: callers.swap_remove(0), owner: self.owner }
+    }
+
+    /// The tables and the lists of roots, for work that reassigns the free slots and so voids all claims.
+    pub fn without_claims(&mut self) -> (&mut Tables<V>, Vec<&mut Roots>) {
+        let (tables, mut callers) = self.guard.split();
+        take(&mut tables.worker_states);
+        callers.iter_mut().for_each(|caller| caller.state = WorkerState::default());
+        (tables, callers.into_iter().map(|caller| &mut caller.roots).collect())
+    }
+}
+
+/// What a caller needs to run an operation, and to make handles for its results.
+pub(crate) struct Access<'a, V> {
+    pub tables: &'a Tables<V>,
+    /// Set while another caller waits for a pause.
+    pub is_pause_wanted: Option<&'a AtomicBool>,
+    caller: &'a mut Caller<V>,
+    owner: &'a SharedTables<V>,
+}
+
+impl<V> Access<'_, V> {
+    /// The state for a recursion on the caller's own thread.
+    #[inline]
+    pub fn state(&mut self) -> &mut WorkerState {
+        &mut self.caller.state
+    }
+
+    /// The two parts of a handle: a root that keeps `id` alive, and a reference that keeps the tables alive.
+    #[inline]
+    pub fn protect(&mut self, kind: Kind, id: Id, span: u32) -> (Arc<Root>, SharedTables<V>) {
+        let reference = self.caller.counter.upgrade().map(SharedTables).unwrap_or_else(|| {
+            let new = self.owner.with_new_counter();
+            self.caller.counter = Arc::downgrade(&new.0);
+            new
+        });
+        (self.caller.roots.add(&self.tables.names, kind, id, span), reference)
     }
 }

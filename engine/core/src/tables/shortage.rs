@@ -10,10 +10,14 @@ pub(crate) enum Shortage {
     Leaves,
     /// Slots of the unique table of weighted diagrams.
     WeightedNodes,
-    /// Memory for the limbs of big numbers.
+    /// Memory for the limbs of big numbers, or for a segment of the stack.
     Heap,
-    /// The operation has taken many more steps than the cache has entries.
+    /// The operation may be repeating work that the cache was too small to keep.
     Cache,
     /// Fresh cache tags.
     Tags,
+    /// Nothing yet, but a garbage collection is due before the operation starts.
+    Garbage,
+    /// Nothing, but another caller needs a pause.
+    Pause,
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::cache::Cache;
-use super::demand::Peaks;
+use super::demand::{Demand, Peaks};
 use super::nodes::{Node, Nodes};
 use super::parallelism::Parallelism;
 use super::shortage::Shortage;
@@ -20,13 +20,31 @@ use crate::values::{Value, arithmetic};
 /// A table gets three spare slots for each used one, up to this many. Small tables cost little memory, and
 /// the extra room makes pauses rarer.
 const SMALL: usize = 1 << 18;
-/// An operation may take this many steps for each cache entry before the cache must grow.
-const STEPS_PER_ENTRY: usize = 4;
+/// An operation may repeat this many steps for each cache entry before the cache must grow.
+const REPEATS_PER_ENTRY: usize = 2;
 /// The cache takes at most one part in this many of the memory cap.
 const CACHE_SHARE: usize = 8;
 /// A table counts as full if a pause leaves less than one slot in this many free. To go on with it would
 /// mean a collection after every few inserts.
 const LEAST_FREE_SHARE: usize = 16;
+
+/// How much room a collection leaves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Sizing {
+    /// Enough for operations like the recent ones.
+    Roomy,
+    /// Little more than the survivors need.
+    Tight,
+}
+
+/// The numbers of slots and of cache entries.
+#[derive(Clone, Copy)]
+pub(super) struct Capacities {
+    pub nodes: usize,
+    pub leaves: usize,
+    pub weighted: usize,
+    pub cache: usize,
+}
 
 /// The capacity that `store` should have after a collection, given its `live` entries and the `demand` of
 /// the largest recent operation.
@@ -63,16 +81,30 @@ impl<V: Value> Tables<V> {
     const BYTES_PER_LEAF: usize = Store::<V>::BYTES_PER_SLOT + Nodes::BYTES_PER_LEAF;
     const BYTES_PER_WEIGHTED: usize = Store::<WeightedNode<V>>::BYTES_PER_SLOT;
 
-    /// Whether a table has fewer free slots than recent operations needed, and has been used enough for a
-    /// collection to help. To collect beforehand is cheaper than to abort an operation half way.
-    pub(super) fn next_operation_may_run_short(&self) -> bool {
+    /// Whether a collection has been put off, or a table has fewer free slots than recent operations needed
+    /// and has been used enough for a collection to help.
+    #[inline]
+    pub(super) fn is_collection_due(&self) -> bool {
         let is_low = |free, taken, capacity: usize, peak: &AtomicUsize| {
             free < peak.load(Relaxed) && taken > capacity / 8
         };
         let (nodes, leaves, weighted) = (&self.nodes.store, &self.leaves.store, &self.weighted.store);
-        is_low(nodes.free(), nodes.taken(), nodes.capacity(), &self.peaks.nodes)
+        self.put_off.is_some()
+            || is_low(nodes.free(), nodes.taken(), nodes.capacity(), &self.peaks.nodes)
             || is_low(leaves.free(), leaves.taken(), leaves.capacity(), &self.peaks.leaves)
             || is_low(weighted.free(), weighted.taken(), weighted.capacity(), &self.peaks.weighted)
+    }
+
+    /// Whether a collection is a better cure than growth for an operation that has used `demand` so far. It
+    /// is not if that operation has filled half of the table itself, and would have to do so again.
+    pub(super) fn is_worth_collecting(&self, shortage: Shortage, demand: Demand) -> bool {
+        match shortage {
+            Shortage::Nodes => 2 * demand.nodes < self.nodes.store.capacity(),
+            Shortage::Leaves => 2 * demand.leaves < self.leaves.store.capacity(),
+            Shortage::WeightedNodes => 2 * demand.weighted < self.weighted.store.capacity(),
+            Shortage::Heap | Shortage::Tags | Shortage::Garbage => true,
+            Shortage::Cache | Shortage::Pause => false,
+        }
     }
 
     /// The resource, if any, of which the last pause left too little to be worth another attempt.
@@ -91,9 +123,10 @@ impl<V: Value> Tables<V> {
         }
     }
 
-    /// The number of steps after which an operation should abort and ask for a larger cache.
-    pub fn steps_for_cache(&self) -> usize {
-        if self.cache.is_at_limit { usize::MAX } else { STEPS_PER_ENTRY * self.cache.capacity() }
+    /// The number of repeated steps after which an operation should abort and ask for a larger cache.
+    #[inline]
+    pub fn repeats_for_cache(&self) -> usize {
+        if self.cache.is_at_limit { usize::MAX } else { REPEATS_PER_ENTRY * self.cache.capacity() }
     }
 
     /// Gives new tables their first capacity, which takes at most about a quarter of the free memory.
@@ -108,17 +141,20 @@ impl<V: Value> Tables<V> {
         }
         self.resize_nodes(self.least_capacity);
         self.resize_leaves(self.least_capacity);
-        self.resize_cache(self.least_capacity, Parallelism::Serial);
-        // Write to the cache's pages now. A fresh page that is first read and then written faults twice.
-        self.cache.clear(Parallelism::Serial);
+        // This writes to the cache's pages. A fresh page that is first read and then written faults twice.
+        self.empty_cache(self.least_capacity, Parallelism::Serial);
         self.rebuild_nodes(Parallelism::Serial);
         self.rebuild_leaves(Parallelism::Serial);
         self.nodes.store.capacity() > 0 && self.leaves.store.capacity() > 1 && self.cache.capacity() > 0
     }
 
-    /// Resizes all tables to suit the marked entries. A collection calls this after marking and before it
-    /// rebuilds the buckets.
-    pub(super) fn resize_for_survivors(&mut self, trim: bool, parallelism: Parallelism) {
+    /// The capacities that suit the marked entries. None is below their number.
+    pub(super) fn capacities_for_survivors(
+        &mut self,
+        sizing: Sizing,
+        parallelism: Parallelism,
+    ) -> Capacities {
+        let trim = sizing == Sizing::Tight;
         if trim {
             self.peaks = Peaks::default();
         }
@@ -130,7 +166,7 @@ impl<V: Value> Tables<V> {
         let live_weighted = weighted.count_marked(parallelism);
 
         // A weighted result takes two entries.
-        let entries = (demand.steps / 2).max(live_nodes / 4).max(live_weighted).max(self.least_capacity);
+        let entries = demand.repeats.max(live_nodes / 4).max(live_weighted).max(self.least_capacity);
         let entries = with_hysteresis(self.cache.capacity(), entries, trim);
         let (for_nodes, for_leaves) = if trim {
             (live_nodes + live_nodes / 4, live_leaves + live_leaves / 4)
@@ -140,24 +176,33 @@ impl<V: Value> Tables<V> {
                 wanted_capacity(leaves, live_leaves, demand.leaves, nodes.capacity().max(entries)),
             )
         };
-        let for_nodes =
-            with_hysteresis(nodes.capacity(), for_nodes.max(self.least_capacity), trim).max(nodes.extent());
-        let for_leaves = with_hysteresis(leaves.capacity(), for_leaves.max(self.least_capacity), trim)
-            .max(leaves.extent());
         let for_weighted = if trim {
             live_weighted + live_weighted / 4
         } else {
             wanted_capacity(weighted, live_weighted, demand.weighted, nodes.capacity().max(4 * entries))
         };
-        let for_weighted = (weighted.capacity() > 0).then(|| {
-            with_hysteresis(weighted.capacity(), for_weighted.max(self.least_capacity), trim)
-                .max(weighted.extent())
-        });
+        let settled =
+            |capacity, wanted: usize| with_hysteresis(capacity, wanted.max(self.least_capacity), trim);
+        Capacities {
+            nodes: settled(nodes.capacity(), for_nodes),
+            leaves: settled(leaves.capacity(), for_leaves),
+            weighted: if weighted.capacity() > 0 { settled(weighted.capacity(), for_weighted) } else { 0 },
+            cache: entries,
+        }
+    }
+
+    /// Discards all cached results, and changes the capacity as far as the cap allows.
+    pub(super) fn empty_cache(&mut self, capacity: usize, parallelism: Parallelism) {
         self.cache.is_at_limit = false;
-        self.resize_cache(entries, parallelism);
-        self.resize_nodes(for_nodes);
-        self.resize_leaves(for_leaves);
-        self.resize_weighted(for_weighted.unwrap_or(0));
+        self.resize_cache(capacity, |cache, capacity| cache.resize(capacity));
+        self.cache.clear(parallelism);
+    }
+
+    /// Changes the numbers of slots as far as the cap allows. The buckets must then be rebuilt.
+    pub(super) fn resize(&mut self, capacities: Capacities) {
+        self.resize_nodes(capacities.nodes);
+        self.resize_leaves(capacities.leaves);
+        self.resize_weighted(capacities.weighted);
     }
 
     /// Doubles the unique table, as far as the cap allows. Returns whether it gained enough to matter.
@@ -183,7 +228,7 @@ impl<V: Value> Tables<V> {
 
     pub(super) fn enlarge_cache(&mut self, parallelism: Parallelism) {
         let before = self.cache.capacity();
-        self.resize_cache(4 * before, parallelism);
+        self.resize_cache(4 * before, |cache, capacity| cache.enlarge(capacity, parallelism));
         self.cache.is_at_limit = self.cache.capacity() == before;
     }
 
@@ -257,7 +302,7 @@ impl<V: Value> Tables<V> {
         }
     }
 
-    fn resize_cache(&mut self, wanted: usize, parallelism: Parallelism) {
+    fn resize_cache(&mut self, wanted: usize, resize: impl FnOnce(&mut Cache, usize) -> std::io::Result<()>) {
         let before = self.cache.capacity();
         let mut capacity = wanted.next_power_of_two();
         while capacity > before.max(1)
@@ -268,7 +313,7 @@ impl<V: Value> Tables<V> {
         }
         if capacity != before {
             let added_bytes = capacity.saturating_sub(before) * Cache::BYTES_PER_ENTRY;
-            self.resize_within_budget(added_bytes, |tables| tables.cache.resize(capacity, parallelism));
+            self.resize_within_budget(added_bytes, |tables| resize(&mut tables.cache, capacity));
         }
     }
 }

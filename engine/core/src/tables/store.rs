@@ -6,12 +6,13 @@
 //! all inserts of one value meet at the first empty bucket of its probe sequence, and one wins.
 
 use std::io;
-use std::mem::{MaybeUninit, needs_drop};
+use std::mem::{MaybeUninit, needs_drop, take};
 
 use crossbeam::utils::CachePadded;
 
 use super::interrupt::Interrupt;
 use super::parallelism::Parallelism;
+use super::prefetch::prefetch;
 use super::sync::Ordering::{Acquire, Relaxed, Release};
 use super::sync::{Array, AtomicU8, AtomicU32, AtomicUsize, UnsafeCell};
 
@@ -20,13 +21,53 @@ const BUCKETS_PER_SLOT: usize = 2;
 const EMPTY: u32 = 0;
 /// A rebuild shares the slots out among the workers in runs of this many, and checks for an interrupt
 /// before each run.
-const REBUILD_RUN: usize = 1 << 13;
+const REBUILD_RUN: usize = if cfg!(loom) { 1 } else { 1 << 13 };
 
 /// The slots that one worker may fill: those in `next..end` that the last collection left free.
 #[derive(Default)]
 pub(crate) struct Claim {
     next: u32,
     end: u32,
+    /// The number of slots filled since [`Self::take_filled`] was last called.
+    filled: u32,
+}
+
+impl Claim {
+    pub(super) fn take_filled(&mut self) -> u32 {
+        take(&mut self.filled)
+    }
+}
+
+/// Linear probing that wraps around and never ends.
+pub(super) struct Probe<'a> {
+    buckets: &'a [AtomicU32],
+    position: usize,
+}
+
+impl<'a> Probe<'a> {
+    #[inline]
+    pub fn advance(&mut self) -> &'a AtomicU32 {
+        let bucket = &self.buckets[self.position];
+        self.position = if self.position + 1 == self.buckets.len() { 0 } else { self.position + 1 };
+        bucket
+    }
+}
+
+/// Where [`Store::compact`] has moved the values from the slot `first` on.
+pub(super) struct Moves {
+    first: u32,
+    slots: Vec<u32>,
+}
+
+impl Moves {
+    pub fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    #[inline]
+    pub fn new_slot(&self, old: u32) -> u32 {
+        old.checked_sub(self.first).map_or(old, |place| self.slots[place as usize])
+    }
 }
 
 /// Where a value is after [`Store::intern`].
@@ -38,7 +79,7 @@ pub(super) struct Interned {
 pub(crate) struct Store<T> {
     /// A slot is initialised exactly if its number is in a bucket, or its owner is in `intern`.
     slots: Array<UnsafeCell<MaybeUninit<T>>>,
-    /// Non-zero for the slots that were kept when the buckets were last rebuilt.
+    /// Non-zero for the slots in use. A collection clears the marks, and sets those of the survivors again.
     marks: Array<AtomicU8>,
     /// A bucket is `EMPTY`, or holds a slot number plus one in the bits of `slot_mask`. The bits above
     /// those come from the value's hash, and spare most comparisons with other values.
@@ -115,16 +156,11 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         self.slots[slot as usize].with(|value| unsafe { (*value).assume_init_ref() })
     }
 
-    /// The probe sequence for `hash`: linear probing that wraps around and never ends.
+    /// The buckets for `hash`.
     #[inline]
-    pub(super) fn probe(&self, hash: u64) -> impl Iterator<Item = &AtomicU32> {
-        let len = self.capacity * BUCKETS_PER_SLOT;
-        let mut position = (((hash >> 32) * len as u64) >> 32) as usize;
-        std::iter::repeat_with(move || {
-            let bucket = &self.buckets[position];
-            position = if position + 1 == len { 0 } else { position + 1 };
-            bucket
-        })
+    pub(super) fn probe(&self, hash: u64) -> Probe<'_> {
+        let buckets = &self.buckets[..self.capacity * BUCKETS_PER_SLOT];
+        Probe { buckets, position: (((hash >> 32) * buckets.len() as u64) >> 32) as usize }
     }
 
     #[inline]
@@ -138,59 +174,61 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         ((entry ^ hash as u32) & !self.slot_mask == 0).then(|| (entry & self.slot_mask) - 1)
     }
 
-    /// Yields every published slot with this hash. It may yield others too, so callers compare the values.
+    /// Yields every slot with this hash that was published along `probe`. It may yield others too, so callers
+    /// compare the values.
     #[inline]
-    pub(super) fn candidates(&self, hash: u64) -> impl Iterator<Item = u32> {
-        self.probe(hash)
-            // Acquire: the slot's contents were written before its number was released.
-            .map(|bucket| bucket.load(Acquire))
+    pub(super) fn candidates(&self, hash: u64, mut probe: Probe) -> impl Iterator<Item = u32> {
+        // Acquire: the slot's contents were written before its number was released.
+        std::iter::repeat_with(move || probe.advance().load(Acquire))
             .take_while(|&entry| entry != EMPTY)
             .filter_map(move |entry| self.candidate(hash, entry))
     }
 
-    /// Finds `value` along `probe`, or adds it. `None` if it is absent and no slot is left.
+    /// Finds `value`, or adds it. `None` if it is absent and no slot is left.
     ///
-    /// Equal values must come with the same hash and the same endless probe sequence, and `claim`
-    /// must have been used with no other store, and not before the last rebuild.
+    /// `next` gives each bucket to try, from the value and from the candidate in the bucket before. Equal
+    /// values must come with the same hash and the same endless sequence. `claim` must have been used with no
+    /// other store, and not before the last rebuild.
     #[inline]
     pub(super) fn intern<'a>(
         &'a self,
         claim: &mut Claim,
         value: T,
         hash: u64,
-        mut probe: impl Iterator<Item = &'a AtomicU32>,
+        mut next: impl FnMut(&T, Option<&T>) -> &'a AtomicU32,
     ) -> Option<Interned> {
-        let holder = |entry, value: &T| self.candidate(hash, entry).filter(|&slot| self.get(slot) == value);
-        let mut bucket = probe.next()?;
-        loop {
-            // Acquire: the slot's contents were written before its number was released.
-            let entry = bucket.load(Acquire);
-            if entry == EMPTY {
-                break;
+        // This moves on from a filled bucket, unless it holds the value.
+        let mut bucket = next(&value, None);
+        let mut pass = |entry, value: &T| match self.candidate(hash, entry) {
+            Some(slot) if self.get(slot) == value => Err(Interned { slot, is_new: false }),
+            other => Ok(next(value, other.map(|slot| self.get(slot)))),
+        };
+        // Acquire: the slot's contents were written before its number was released.
+        while let entry @ 1.. = bucket.load(Acquire) {
+            match pass(entry, &value) {
+                Ok(next) => bucket = next,
+                Err(found) => return Some(found),
             }
-            if let Some(slot) = holder(entry, &value) {
-                return Some(Interned { slot, is_new: false });
-            }
-            bucket = probe.next()?;
         }
 
         let own = self.next_free_slot(claim)?;
         let cell = &self.slots[own as usize];
         // SAFETY: the slot is free and in this worker's claim, so nobody else touches it.
         cell.with_mut(|place| unsafe { (*place).write(value) });
-        loop {
-            // Release publishes the slot. Acquire lets a loser read the winner's.
-            let Err(entry) = bucket.compare_exchange(EMPTY, self.entry(hash, own), Release, Acquire) else {
-                claim.next += 1;
-                return Some(Interned { slot: own, is_new: true });
-            };
-            if let Some(slot) = holder(entry, self.get(own)) {
-                // SAFETY: the slot was written above and never published. It stays in the claim.
-                cell.with_mut(|place| unsafe { (*place).assume_init_drop() });
-                return Some(Interned { slot, is_new: false });
+        // Release publishes the slot. Acquire lets a loser read the winner's.
+        while let Err(entry) = bucket.compare_exchange(EMPTY, self.entry(hash, own), Release, Acquire) {
+            match pass(entry, self.get(own)) {
+                Ok(next) => bucket = next,
+                Err(found) => {
+                    // SAFETY: the slot was written above and never published. It stays in the claim.
+                    cell.with_mut(|place| unsafe { (*place).assume_init_drop() });
+                    return Some(found);
+                }
             }
-            bucket = probe.next()?;
         }
+        self.marks[own as usize].store(1, Relaxed);
+        (claim.next, claim.filled) = (own + 1, claim.filled.wrapping_add(1));
+        Some(Interned { slot: own, is_new: true })
     }
 
     /// Moves `claim` to its next free slot, and claims another block if need be.
@@ -198,7 +236,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
     fn next_free_slot(&self, claim: &mut Claim) -> Option<u32> {
         loop {
             if claim.next == claim.end {
-                *claim = self.claim_block()?;
+                (claim.next, claim.end) = self.claim_block()?;
             }
             if !self.is_marked(claim.next) {
                 return Some(claim.next);
@@ -208,7 +246,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
     }
 
     #[cold]
-    fn claim_block(&self) -> Option<Claim> {
+    fn claim_block(&self) -> Option<(u32, u32)> {
         loop {
             // Relaxed: the counter only keeps the blocks apart. It publishes nothing.
             let start = self.claimed.end.fetch_add(self.block, Relaxed);
@@ -217,13 +255,14 @@ impl<T: PartialEq + Send + Sync> Store<T> {
             let free_slots = marks.iter().filter(|mark| mark.load(Relaxed) == 0).count();
             if free_slots > 0 {
                 self.claimed.free_slots.fetch_add(free_slots, Relaxed);
-                return Some(Claim { next: start as u32, end: end as u32 });
+                return Some((start as u32, end as u32));
             }
         }
     }
 }
 
-/// Garbage collection and growth, whose steps are: unmark, mark what stays, sweep, resize, rebuild.
+/// The steps of garbage collection: unmark, mark what stays, sweep, compact, resize, rebuild. Growth takes
+/// only the last two.
 ///
 /// No operation runs during a pause, and each parallel loop ends in a join, so marks and buckets need no
 /// memory ordering here.
@@ -248,34 +287,18 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         is_new
     }
 
-    /// Marks the slots in this store's buckets and in `others`.
-    pub(super) fn mark_published(&self, others: &[&[AtomicU32]], parallelism: Parallelism) {
-        for buckets in others.iter().chain([&&self.buckets[..]]) {
-            self.for_each_published(buckets, parallelism, |slot| _ = self.mark(slot));
-        }
-    }
-
-    fn for_each_published(
-        &self,
-        buckets: &[AtomicU32],
-        parallelism: Parallelism,
-        visit: impl Fn(u32) + Sync,
-    ) {
-        parallelism.sum(buckets.len(), 1 << 15, |range| {
-            published(&buckets[range], self.slot_mask).for_each(&visit);
-            0
-        });
-    }
-
     /// Drops the unmarked values. A type that needs dropping must use this store's buckets only.
     pub(super) fn sweep(&mut self, parallelism: Parallelism) {
         if needs_drop::<T>() {
-            self.for_each_published(&self.buckets, parallelism, |slot| {
-                if !self.is_marked(slot) {
+            parallelism.sum(self.buckets.len(), 1 << 15, |range| {
+                for slot in
+                    published(&self.buckets[range], self.slot_mask).filter(|&slot| !self.is_marked(slot))
+                {
                     // SAFETY: the slot is initialised and in one bucket only, `&mut self` keeps
                     // readers out, and `rebuild` forgets the bucket before they return.
                     self.slots[slot as usize].with_mut(|place| unsafe { (*place).assume_init_drop() });
                 }
+                0
             });
         }
     }
@@ -289,6 +312,33 @@ impl<T: PartialEq + Send + Sync> Store<T> {
     /// The least capacity that holds every marked slot.
     pub(super) fn extent(&self) -> usize {
         self.marks.iter().rposition(|mark| mark.load(Relaxed) != 0).map_or(0, |last| last + 1)
+    }
+
+    /// Moves the marked values into the first `capacity` slots, which must be enough for them.
+    pub(super) fn compact(&mut self, capacity: usize) -> Moves {
+        let first = capacity.min(self.capacity) as u32;
+        let is_marked = |slot: &u32| self.is_marked(*slot);
+        let end = (first..self.capacity as u32).rfind(is_marked).map_or(first, |last| last + 1);
+        let mut slots = vec![0; (end - first) as usize];
+        for (old, new) in (first..end).filter(is_marked).zip((0..first).filter(|slot| !is_marked(slot))) {
+            // SAFETY: the old slot is initialised and the new one is free. They exchange their marks below,
+            // and `&mut self` keeps readers out.
+            let value = self.slots[old as usize].with(|place| unsafe { (*place).assume_init_read() });
+            // SAFETY: as above.
+            self.slots[new as usize].with_mut(|place| _ = unsafe { (*place).write(value) });
+            self.marks[old as usize].store(0, Relaxed);
+            self.marks[new as usize].store(1, Relaxed);
+            slots[(old - first) as usize] = new;
+        }
+        Moves { first, slots }
+    }
+
+    /// Changes each marked value. The buckets must then be rebuilt.
+    pub(super) fn change_marked(&mut self, change: impl Fn(&mut T)) {
+        for slot in (0..self.capacity).filter(|&slot| self.is_marked(slot as u32)) {
+            // SAFETY: a marked slot is initialised, and `&mut self` keeps readers out.
+            self.slots[slot].with_mut(|place| change(unsafe { (*place).assume_init_mut() }));
+        }
     }
 
     /// Changes the capacity, which must cover the marks. A failure leaves a store that works.
@@ -325,8 +375,8 @@ impl<T: PartialEq + Send + Sync> Store<T> {
                     // Even after an interrupt each value needs a bucket, because `sweep` and `drop` find
                     // values there. Any bucket will do, and filling them in order is much faster than
                     // hashing.
-                    let (before, after) = self.buckets.split_at(slot as usize * BUCKETS_PER_SLOT);
-                    self.place(slot, 0, after.iter().chain(before));
+                    let mut probe = Probe { position: slot as usize * BUCKETS_PER_SLOT, ..self.probe(0) };
+                    self.place(slot, 0, |_, _| probe.advance());
                 }
                 count + 1
             })
@@ -337,13 +387,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
     /// Starts to fetch the first bucket for `hash`, so that its probe need not wait for memory.
     #[inline]
     pub(super) fn prefetch(&self, hash: u64) {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(bucket) = self.probe(hash).next() {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            // SAFETY: every x86-64 processor has the instruction, and it changes nothing.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(bucket).cast()) };
-        }
-        let _ = hash;
+        prefetch(self.probe(hash).advance());
     }
 
     /// The value in a slot, if that is marked.
@@ -352,11 +396,18 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         ((slot as usize) < self.capacity && self.is_marked(slot)).then(|| self.get(slot))
     }
 
-    /// Puts `slot` in the first empty bucket of `probe`.
+    /// Puts `slot` in the first empty bucket that `next` gives, which is as for [`Self::intern`].
     #[inline]
-    pub(super) fn place<'a>(&self, slot: u32, hash: u64, mut probe: impl Iterator<Item = &'a AtomicU32>) {
-        let entry = self.entry(hash, slot);
-        probe.any(|bucket| bucket.compare_exchange(EMPTY, entry, Relaxed, Relaxed).is_ok());
+    pub(super) fn place<'a>(
+        &self,
+        slot: u32,
+        hash: u64,
+        mut next: impl FnMut(&T, Option<&T>) -> &'a AtomicU32,
+    ) {
+        let (own, mut passed) = (self.entry(hash, slot), None);
+        while let Err(entry) = next(self.get(slot), passed).compare_exchange(EMPTY, own, Relaxed, Relaxed) {
+            passed = self.candidate(hash, entry).map(|other| self.get(other));
+        }
     }
 
     /// The length of the longest run of filled buckets, which bounds the length of every probe.

@@ -7,13 +7,25 @@ pub(crate) use real::*;
 
 #[cfg(not(loom))]
 mod real {
+    use std::cell::Cell;
     use std::mem::MaybeUninit;
-    pub(crate) use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
+    pub(crate) use std::sync::atomic::{
+        AtomicBool, AtomicU8, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence,
+    };
 
-    pub(crate) use parking_lot::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard};
+    pub(crate) use parking_lot::{Mutex, MutexGuard};
 
     pub(crate) use crate::tables::array::Array;
     use crate::tables::array::Zeroable;
+
+    thread_local! {
+        /// The shard of any lock that this thread tries first.
+        pub(crate) static PREFERRED_SHARD: Cell<usize> = const { Cell::new(0) };
+    }
+
+    pub(crate) fn wait_a_moment() {
+        std::thread::sleep(std::time::Duration::from_micros(100));
+    }
 
     // SAFETY: an atomic integer has the layout of the integer.
     unsafe impl Zeroable for AtomicU8 {}
@@ -29,6 +41,19 @@ mod real {
     pub(crate) struct UnsafeCell<T>(std::cell::UnsafeCell<T>);
 
     impl<T> UnsafeCell<T> {
+        pub fn new(value: T) -> Self {
+            Self(value.into())
+        }
+
+        #[inline]
+        pub fn get(&self) -> ConstPtr<T> {
+            ConstPtr(self.0.get())
+        }
+
+        pub fn get_mut(&self) -> MutPtr<T> {
+            MutPtr(self.0.get())
+        }
+
         #[inline]
         pub fn with<R>(&self, read: impl FnOnce(*const T) -> R) -> R {
             read(self.0.get())
@@ -39,6 +64,33 @@ mod real {
             write(self.0.get())
         }
     }
+
+    /// A pointer for reading a cell. Loom's counts as an access for as long as it lives.
+    pub(crate) struct ConstPtr<T>(*const T);
+
+    impl<T> ConstPtr<T> {
+        /// # Safety
+        ///
+        /// The cell must be alive, and nobody may write to it.
+        #[inline]
+        pub unsafe fn deref(&self) -> &T {
+            // SAFETY: the caller says so.
+            unsafe { &*self.0 }
+        }
+    }
+
+    /// The same for writing.
+    pub(crate) struct MutPtr<T>(*mut T);
+
+    impl<T> MutPtr<T> {
+        /// # Safety
+        ///
+        /// The cell must be alive, and nobody else may use it.
+        pub unsafe fn deref(&mut self) -> &mut T {
+            // SAFETY: the caller says so.
+            unsafe { &mut *self.0 }
+        }
+    }
 }
 
 #[cfg(loom)]
@@ -46,34 +98,28 @@ mod modelled {
     use std::mem::MaybeUninit;
     use std::ops::Deref;
 
-    pub(crate) use loom::cell::UnsafeCell;
-    pub(crate) use loom::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence};
-    pub(crate) use loom::sync::{RwLockReadGuard, RwLockWriteGuard};
+    pub(crate) use loom::cell::{ConstPtr, MutPtr, UnsafeCell};
+    pub(crate) use loom::sync::MutexGuard;
+    pub(crate) use loom::sync::atomic::{
+        AtomicBool, AtomicU8, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence,
+    };
+    pub(crate) use loom::thread::yield_now as wait_a_moment;
+
+    loom::thread_local! {
+        pub(crate) static PREFERRED_SHARD: std::cell::Cell<usize> = Default::default();
+    }
 
     /// loom's mutex with parking_lot's methods.
     #[derive(Default)]
     pub(crate) struct Mutex<T>(loom::sync::Mutex<T>);
 
     impl<T> Mutex<T> {
-        pub fn lock(&self) -> loom::sync::MutexGuard<'_, T> {
+        pub fn lock(&self) -> MutexGuard<'_, T> {
             self.0.lock().unwrap()
         }
-    }
 
-    /// loom's lock with parking_lot's methods.
-    pub(crate) struct RwLock<T>(loom::sync::RwLock<T>);
-
-    impl<T> RwLock<T> {
-        pub fn new(value: T) -> Self {
-            Self(loom::sync::RwLock::new(value))
-        }
-
-        pub fn read(&self) -> RwLockReadGuard<'_, T> {
-            self.0.read().unwrap()
-        }
-
-        pub fn write(&self) -> RwLockWriteGuard<'_, T> {
-            self.0.write().unwrap()
+        pub fn try_lock(&self) -> Option<MutexGuard<'_, T>> {
+            self.0.try_lock().ok()
         }
     }
 

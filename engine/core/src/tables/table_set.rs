@@ -4,11 +4,14 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::cache::Cache;
+use super::compaction::Pin;
 use super::demand::Peaks;
 use super::interrupt::Interrupt;
 use super::leaves::Leaves;
 use super::nodes::{Node, Nodes};
+use super::roots::Names;
 use super::shortage::Shortage;
+use super::sizing::Sizing;
 use super::store::Store;
 use super::weighted::WeightedNodes;
 use super::worker_state::WorkerStates;
@@ -32,6 +35,11 @@ pub(crate) struct Tables<V> {
     pub cache: Cache,
     pub worker_states: WorkerStates,
     pub peaks: Peaks,
+    pub(super) names: Names,
+    /// Compaction waits while this has clones.
+    pub(super) pin: Pin,
+    /// A garbage collection that waits for large operations to end.
+    pub(super) put_off: Option<Sizing>,
     pub(super) resources: Resources,
     /// Counts the memory of the tables' arrays against the cap.
     pub(super) lease: Lease,
@@ -46,6 +54,8 @@ pub(crate) struct Tables<V> {
     pub(super) next_tag: AtomicU64,
     /// The recursion steps of all operations so far.
     steps: AtomicU64,
+    /// The steps among them that had to follow one another.
+    critical_path: AtomicU64,
 }
 
 impl<V: Value> Tables<V> {
@@ -57,6 +67,9 @@ impl<V: Value> Tables<V> {
             cache: Cache::new(),
             worker_states: WorkerStates::default(),
             peaks: Peaks::default(),
+            names: Names::default(),
+            pin: Pin::default(),
+            put_off: None,
             lease: Lease::new(&resources.budget),
             resources,
             least_capacity: capacity.clamp(2, Store::<Node>::MAX_CAPACITY),
@@ -65,6 +78,7 @@ impl<V: Value> Tables<V> {
             interrupt: Interrupt::default(),
             next_tag: AtomicU64::new(FIRST_FRESH_TAG.into()),
             steps: AtomicU64::new(0),
+            critical_path: AtomicU64::new(0),
         };
         if !tables.allocate() || tables.leaves.add_constants().is_err() {
             return Err(tables.resources.budget.exhausted());
@@ -81,10 +95,16 @@ impl<V: Value> Tables<V> {
         self.steps.load(Relaxed)
     }
 
+    pub fn critical_path(&self) -> u64 {
+        self.critical_path.load(Relaxed)
+    }
+
     /// Workers report their steps in batches, so most small operations have none to add and write nothing.
-    pub fn count_steps(&self, steps: usize) {
+    #[inline]
+    pub fn count_steps(&self, steps: usize, critical_path: usize) {
         if steps > 0 {
             self.steps.fetch_add(steps as u64, Relaxed);
+            self.critical_path.fetch_add(critical_path.min(steps) as u64, Relaxed);
         }
     }
 

@@ -8,11 +8,14 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rug::{Complex, Float, Rational};
 
-use super::id::{Id, Root};
+use super::demand::Demand;
+use super::id::Id;
 use super::interrupt::Interrupt;
 use super::merging::MergingClaim;
+use super::roots::{Kind, Roots};
 use super::shared::SharedTables;
 use super::shortage::Shortage;
+use super::sizing::Sizing;
 use super::table_set::{FIRST_FRESH_TAG, Tables};
 use crate::accuracy::Magnitude;
 use crate::error::Error;
@@ -211,7 +214,7 @@ fn zero_and_one_always_exist_and_minus_zero_is_zero() {
     fn test<V: Value>() {
         for delta in [0.0, DELTA, 4.0] {
             let mut table = Table::<V>::new(delta);
-            table.0.collect(Vec::new(), false);
+            table.0.collect(&[], Sizing::Roomy);
             assert_eq!([table.make(0.0, -0.0), table.make(-0.0, 0.0)], [Id::ZERO; 2]);
             assert_eq!(table.make(1.0, -0.0), Id::ONE);
         }
@@ -293,15 +296,41 @@ fn values_spread_out_when_their_ratio_to_delta_overflows() {
 }
 
 #[test]
+fn values_that_crowd_into_one_cell_spread_out_and_are_found_again() {
+    fn test<V: Value>() {
+        let mut table = Table::<V>::new(DELTA);
+        let ids: Vec<_> = adjacent_singles(0.7).map(|re| table.force(re)).collect();
+        for is_rebuilt in [false, true] {
+            assert!(table.0.leaves.store.longest_run() < 40, "{is_rebuilt}");
+            assert!(
+                adjacent_singles(0.7)
+                    .zip(&ids)
+                    .all(|(re, &id)| [table.force(re), table.make(re, 0.0)] == [id; 2])
+            );
+            assert!(ids.contains(&table.make(0.7 - DELTA / 2.0, 0.0)));
+            table.0.grow(Shortage::Leaves);
+            table.1 = MergingClaim::default();
+        }
+        assert_eq!(table.0.leaves.store.kept(), 2002);
+    }
+    for_all_types!(test);
+}
+
+/// A shortage before any work is done.
+fn at_once(shortage: Shortage) -> (Shortage, Demand) {
+    (shortage, Demand::default())
+}
+
+#[test]
 fn callers_that_outgrow_the_cache_together_enlarge_it_once() {
     let (shared, all_running) = (SharedTables::new(tables::<f64>(0.0, 16)), Barrier::new(6));
     let call = || {
-        shared.run(&mut |tables| {
-            if tables.cache.capacity() > 16 {
+        shared.run(&mut |access| {
+            if access.tables.cache.capacity() > 16 {
                 return Ok(());
             }
             all_running.wait();
-            Err(Shortage::Cache)
+            Err(at_once(Shortage::Cache))
         })
     };
     thread::scope(|scope| [(); 6].map(|()| scope.spawn(call)).map(|run| run.join().unwrap().unwrap()));
@@ -311,7 +340,7 @@ fn callers_that_outgrow_the_cache_together_enlarge_it_once() {
 #[test]
 fn running_out_of_tags_collects_and_starts_them_again() {
     let shared = SharedTables::new(tables::<f64>(0.0, 16));
-    let take = || shared.run(&mut |tables| tables.fresh_tags(3 << 30)).unwrap();
+    let take = || shared.run(&mut |access| access.tables.fresh_tags(3 << 30).map_err(at_once)).unwrap();
     assert_eq!([take(), take()], [FIRST_FRESH_TAG; 2]);
     assert_eq!(shared.read().collections(), 1);
 }
@@ -333,7 +362,10 @@ fn an_interrupted_pause_loses_nothing_and_is_made_good_before_the_next_operation
             if is_growth {
                 tables.grow(Shortage::Leaves);
             } else {
-                tables.collect(kept.iter().copied().map(Root::Mtbdd).collect(), false);
+                let mut list = Roots::default();
+                let _held: Vec<_> =
+                    kept.iter().map(|&id| list.add(&tables.names, Kind::Mtbdd, id, 0)).collect();
+                tables.collect(&Vec::from_iter(list.live()), Sizing::Roomy);
             }
             assert!(tables.interrupt.reason().is_some());
             assert!(
@@ -341,10 +373,14 @@ fn an_interrupted_pause_loses_nothing_and_is_made_good_before_the_next_operation
             );
 
             let shared = SharedTables::new(tables);
-            kept.iter().for_each(|&id| _ = shared.protect(Root::Mtbdd(id)));
+            let _held: Vec<_> =
+                kept.iter().map(|&id| shared.read().access().protect(Kind::Mtbdd, id, 0)).collect();
             assert!(matches!(shared.run(&mut |_| Ok(())), Err(Error::Cancelled)));
             cancel.reset();
-            assert_eq!(shared.run(&mut |tables| make(tables, 0..1000)).unwrap(), kept);
+            assert_eq!(
+                shared.run(&mut |access| make(access.tables, 0..1000).map_err(at_once)).unwrap(),
+                kept
+            );
             assert_eq!(shared.read().leaves.store.kept(), 1000);
         }
     }

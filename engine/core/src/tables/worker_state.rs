@@ -7,7 +7,6 @@
 use std::mem::take;
 use std::sync::OnceLock;
 
-use crossbeam::queue::SegQueue;
 use crossbeam::utils::CachePadded;
 use parking_lot::Mutex;
 
@@ -20,41 +19,31 @@ pub(crate) struct WorkerState {
     pub nodes: Claim,
     pub leaves: MergingClaim,
     pub weighted: MergingClaim,
-    /// The recursion steps since the worker last checked whether to abort.
+    /// The recursion steps since the worker last reported them and checked whether to abort.
     pub steps: u32,
+    /// The results that it has put in the cache since then.
+    pub puts: u32,
 }
 
-/// The states that are not in use at the moment.
-#[derive(Default)]
-pub(crate) struct WorkerStates {
-    /// One state for each thread of the pool. Only that thread touches it, so its lock is never contended.
-    of_pool: OnceLock<Box<[CachePadded<Mutex<WorkerState>>]>>,
-    /// The states of operations that ran on their callers' threads. Any caller may take any of them.
-    of_callers: SegQueue<WorkerState>,
+impl WorkerState {
+    /// Returns the steps since the last report, and how many of them may have repeated earlier work: those
+    /// that went into the cache and made no new node. Both counts then start again.
+    pub fn report(&mut self) -> (u32, u32) {
+        let (steps, made) = (take(&mut self.steps), self.nodes.take_filled() + self.weighted.take_filled());
+        (steps, take(&mut self.puts).min(steps.saturating_sub(made)))
+    }
 }
+
+/// One state for each thread of the pool. Only that thread touches it, so its lock is never contended.
+#[derive(Default)]
+pub(crate) struct WorkerStates(OnceLock<Box<[CachePadded<Mutex<WorkerState>>]>>);
 
 impl WorkerStates {
-    /// Takes the state of the pool's thread with this index. A caller's thread passes `None`, and gets a
-    /// state that an earlier caller put back, or a new one.
+    /// Exchanges `state` with the stored one of this thread, which must belong to the pool.
     #[inline]
-    pub fn take(&self, thread: Option<usize>) -> WorkerState {
-        match thread {
-            Some(thread) => take(&mut self.in_pool(thread).lock()),
-            None => self.of_callers.pop().unwrap_or_default(),
-        }
-    }
-
-    /// Stores a state for the next task. `thread` is the same as for [`Self::take`].
-    #[inline]
-    pub fn put_back(&self, thread: Option<usize>, state: WorkerState) {
-        match thread {
-            Some(thread) => *self.in_pool(thread).lock() = state,
-            None => self.of_callers.push(state),
-        }
-    }
-
-    fn in_pool(&self, thread: usize) -> &Mutex<WorkerState> {
+    pub fn swap(&self, state: &mut WorkerState) {
         let all = || (0..rayon::current_num_threads()).map(|_| Default::default()).collect();
-        &self.of_pool.get_or_init(all)[thread]
+        let thread = rayon::current_thread_index().expect("only the pool's threads fork");
+        std::mem::swap(state, &mut self.0.get_or_init(all)[thread].lock());
     }
 }

@@ -6,6 +6,7 @@ use std::ops::Add;
 use rug::float::Round;
 use rug::{Float, Rational};
 
+use super::fused::multiply_add;
 use super::grid::{Cells, Grid};
 use super::scalar::Scalar;
 use super::size::{Size, Upper};
@@ -220,7 +221,7 @@ impl Scalar for f64 {
         let product = self * other;
         if product.abs() > 1e-280 {
             // Far from underflow, a fused multiply-add gives the error exactly.
-            (product, Roundoffs::of(self.mul_add(*other, -product)))
+            (product, Roundoffs::of(multiply_add(*self, *other, -product)))
         } else if *self == 0.0 || *other == 0.0 {
             (product, Roundoffs(0.0))
         } else {
@@ -232,7 +233,7 @@ impl Scalar for f64 {
     fn quotient(&self, other: &Self) -> (Self, Roundoffs) {
         let quotient = self / other;
         // Far from underflow, a fused multiply-add gives the remainder exactly.
-        let is_exact = *self == 0.0 || (self.abs() > 1e-280 && quotient.mul_add(*other, -self) == 0.0);
+        let is_exact = *self == 0.0 || (self.abs() > 1e-280 && multiply_add(quotient, *other, -self) == 0.0);
         (quotient, Roundoffs(if is_exact { 0.0 } else { quotient.abs() + Roundoffs::UNDERFLOW }))
     }
 

@@ -9,6 +9,7 @@ pub(crate) mod bytes;
 pub(crate) mod encoding;
 mod exact;
 pub(crate) mod functions;
+mod fused;
 mod grid;
 mod machine;
 mod scalar;

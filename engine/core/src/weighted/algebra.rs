@@ -41,9 +41,9 @@ impl<V: Value> Vector<V> {
 
     /// The vector times 2^`exponent`, which is exact. Its length must stay within 2^±2^26.
     pub fn times_power_of_two(&self, exponent: i64) -> Result<Self> {
-        let Scaled { edge, exponent: own } = self.scaled();
-        let result = Scaled { edge, exponent: own + exponent.clamp(-4 * MAX_EXPONENT, 4 * MAX_EXPONENT) };
-        Ok(self.manager().compute_weighted(0, self.span(), &|_, _, _| Ok(result.clone()))?.vector)
+        let shift = exponent.clamp(-4 * MAX_EXPONENT, 4 * MAX_EXPONENT);
+        let shifted = |Scaled { edge, exponent }| Scaled { edge, exponent: exponent + shift };
+        Ok(self.manager().compute_weighted(0, self.span(), &|_, _, _| Ok(shifted(self.scaled())))?.vector)
     }
 
     /// `matrix` times this vector. The matrix's entries are used as they are, so they must have the manager's
@@ -72,10 +72,10 @@ impl<V: Value> Vector<V> {
     /// ```
     pub fn inner_product(&self, other: &Self) -> Result<diagram::Bounded<V>> {
         self.check_same_manager(other)?;
-        let (x, y) = (self.scaled(), other.scaled());
         self.manager().run_weighted(
             0,
             &|worker, context, tables| {
+                let (x, y) = (self.scaled(), other.scaled());
                 let product = context.inner_product(worker, x.edge.node, y.edge.node)?;
                 let product = Scaled::new(product, x.exponent + y.exponent)
                     .times(&arithmetic::conjugate(x.edge.weight.clone()))
@@ -84,7 +84,7 @@ impl<V: Value> Vector<V> {
                     .make_leaf(&tables.leaves, arithmetic::shifted(&product.edge.weight, product.exponent))?;
                 Ok((leaf.id, product.error() + leaf.error.to_bound(Norm::Max, 0)))
             },
-            |(id, error)| diagram::Bounded { diagram: Diagram::new(self.manager(), id, 0), error },
+            |access, (id, error)| diagram::Bounded { diagram: Diagram::new(access, id, 0), error },
         )
     }
 

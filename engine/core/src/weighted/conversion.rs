@@ -136,8 +136,8 @@ impl<V: Value> Vector<V> {
         manager.run_weighted(
             0,
             &|worker, context, tables| context.expand(worker, &tables.leaves, &self.scaled(), (0, variables)),
-            |(id, error)| diagram::Bounded {
-                diagram: Diagram::new(manager, id, variables),
+            |access, (id, error)| diagram::Bounded {
+                diagram: Diagram::new(access, id, variables),
                 error: error * length_factor(manager.precision(), variables),
             },
         )

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::operations::walk::post_order;
 use crate::operations::weighted::{Context, Edge, Scaled, length_factor};
 use crate::operations::{Step, Worker};
-use crate::tables::{self, Id, Root, Tables};
+use crate::tables::{self, Access, DiagramKind, Id, Root, Tables};
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
 
@@ -31,24 +31,10 @@ const GUARD_BITS: u32 = 64;
 /// [module](crate::weighted) has an example.
 #[derive(Clone)]
 pub struct Vector<V> {
-    root: Arc<Protected<V>>,
+    root: Arc<Root>,
+    manager: Manager<V>,
     weight: V,
     exponent: i64,
-    /// All variables of the diagram are below this.
-    span: u32,
-}
-
-/// A node that garbage collection keeps.
-struct Protected<V> {
-    manager: Manager<V>,
-    id: Id,
-    key: usize,
-}
-
-impl<V> Drop for Protected<V> {
-    fn drop(&mut self) {
-        self.manager.shared_tables().unprotect(self.key);
-    }
 }
 
 /// A computed vector, and a bound on its Euclidean distance from the exact result for the same operands.
@@ -77,7 +63,7 @@ impl<V: Value> Manager<V> {
         &self,
         tag_count: u32,
         recursion: Recursion<V, T>,
-        keep: impl Fn(T) -> R,
+        keep: impl Fn(&mut Access<V>, T) -> R,
     ) -> Result<R> {
         check_floating::<V>()?;
         self.run_on_tables(
@@ -94,7 +80,7 @@ impl<V: Value> Manager<V> {
         span: u32,
         recursion: Recursion<V, Scaled<V>>,
     ) -> Result<Bounded<V>> {
-        self.run_weighted(tag_count, recursion, |result| {
+        self.run_weighted(tag_count, recursion, |access, result| {
             let error = result.error() * length_factor(self.precision(), span);
             let Scaled { edge: Edge { node: id, weight, .. }, exponent } = result;
             let exponent = if id == Id::ZERO { 0 } else { exponent };
@@ -105,10 +91,12 @@ impl<V: Value> Manager<V> {
             if exponent.abs() > MAX_EXPONENT || !weight.magnitude().is_finite() {
                 return Err(Error::invalid("the length of a weighted vector must stay within 2^±2^26"));
             }
-            let key = self.shared_tables().protect(Root::Weighted(id));
-            let root = Arc::new(Protected { manager: self.clone(), id, key });
+            let (root, tables) = access.protect(DiagramKind::Weighted, id, span);
             let weight = Rounded::exact(weight).canonical(self.precision()).value;
-            Ok(Bounded { vector: Vector { root, weight, exponent, span }, error })
+            Ok(Bounded {
+                vector: Vector { root, manager: Self::from_tables(tables), weight, exponent },
+                error,
+            })
         })?
     }
 
@@ -122,22 +110,23 @@ impl<V: Value> Manager<V> {
 impl<V> Vector<V> {
     /// The manager that holds this vector.
     pub fn manager(&self) -> &Manager<V> {
-        &self.root.manager
+        &self.manager
     }
 
     /// Whether all entries are zero.
     pub fn is_zero(&self) -> bool {
-        self.root.id == Id::ZERO
+        self.root.id() == Id::ZERO
     }
 
     pub(super) fn span(&self) -> u32 {
-        self.span
+        self.root.span
     }
 }
 
 impl<V: Value> Vector<V> {
+    /// Its node is valid only while the tables are locked, so ask for it inside the recursion.
     pub(super) fn scaled(&self) -> Scaled<V> {
-        Scaled { edge: Edge::exact(self.root.id, self.weight.clone()), exponent: self.exponent }
+        Scaled { edge: Edge::exact(self.root.id(), self.weight.clone()), exponent: self.exponent }
     }
 
     /// Calls `visit` once with each inner node, children first.
@@ -147,7 +136,7 @@ impl<V: Value> Vector<V> {
             let [low, high] = if id.is_leaf() { [id; 2] } else { tables.weighted.get(id).children };
             tables::Node { variable: 0, low, high }
         };
-        post_order(top, self.manager().resources(), self.root.id, |id, _| {
+        post_order(top, self.manager().resources(), self.root.id(), |id, _| {
             if !id.is_leaf() {
                 visit(id, tables.weighted.get(id));
             }
@@ -165,8 +154,8 @@ impl<V: Value> Vector<V> {
     pub fn norm(&self) -> Result<Magnitude> {
         let length = self.manager().run_weighted(
             0,
-            &|worker, context, _| context.length(worker, self.root.id),
-            |length| length,
+            &|worker, context, _| context.length(worker, self.root.id()),
+            |_, length| length,
         )?;
         Ok(length * self.weight.magnitude().times_power_of_two(self.exponent))
     }
@@ -190,7 +179,7 @@ impl<V: Value> Vector<V> {
         let bits = self.manager().precision() + GUARD_BITS;
         let mut entry = Complex::with_val(bits, self.weight.to_complex()) << self.exponent as isize;
         // Each variable that is 1 must be met on the way, or the entry is zero.
-        let (mut id, mut ones) = (self.root.id, assignment.iter().filter(|&&value| value).count());
+        let (mut id, mut ones) = (self.root.id(), assignment.iter().filter(|&&value| value).count());
         while !id.is_leaf() {
             let node = tables.weighted.get(id);
             let side = usize::from(assignment.get(node.variable as usize) == Some(&true));
@@ -203,13 +192,13 @@ impl<V: Value> Vector<V> {
 
 impl<V: PartialEq> PartialEq for Vector<V> {
     fn eq(&self, other: &Self) -> bool {
-        (self.root.id, &self.weight, self.exponent) == (other.root.id, &other.weight, other.exponent)
+        (self.root.name, &self.weight, self.exponent) == (other.root.name, &other.weight, other.exponent)
             && self.manager() == other.manager()
     }
 }
 
 impl<V> fmt::Debug for Vector<V> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "Vector({})", self.root.id.bits())
+        write!(formatter, "Vector({})", self.root.id().bits())
     }
 }

@@ -158,7 +158,7 @@ impl<'a, V: Value> Context<'a, V> {
     /// A diagram, two numbers and a word, as [`Self::cache_put`] stored them.
     #[inline]
     pub(super) fn cache_get(&self, worker: &Worker, key: WideKey) -> Option<(Id, [V; 2], u64)> {
-        let (id, [a, b, c, d, word]) = worker.cache.get_wide(key)?;
+        let (id, [a, b, c, d, word]) = worker.cache_get_wide(key)?;
         let value = |re, im| {
             let (re, im) = (V::Part::from_fingerprint(re)?, V::Part::from_fingerprint(im)?);
             Some(V::from_parts(re, || im))
@@ -191,7 +191,7 @@ impl<'a, V: Value> Context<'a, V> {
             let entry = WeightedNode { variable, children: [Id::ZERO; 2], weights, pivot: Pivot::Neither };
             [[worker.make_exact_weighted(self.nodes, entry)?.slot().into(), 0], [0; 2]]
         };
-        worker.cache.put_wide(key, id, [a, b, c, d, word]);
+        worker.cache_put_wide(key, id, [a, b, c, d, word]);
         Ok(())
     }
 }

@@ -46,7 +46,7 @@ impl<V: Value> Context<'_, V> {
         }
 
         let key = Key::new(Kind::WeightedNorm.tag(Norm::Euclidean, 0), x, Id::ZERO, 0);
-        if let Some(known) = worker.cache.get_number(key) {
+        if let Some(known) = worker.cache_get_number(key) {
             return Ok(Magnitude::from_words(known));
         }
 
@@ -58,8 +58,7 @@ impl<V: Value> Context<'_, V> {
             Ok(self.length(worker, node.children[side])? * node.weights[side].magnitude())
         })?;
         let length = low.hypot(high);
-        let (exponent, mantissa) = length.to_words();
-        worker.cache.put_number(key, exponent, mantissa);
+        worker.cache_put_number(key, length.to_words());
         Ok(length)
     }
 }
