@@ -1,6 +1,7 @@
 //! More stack for deep recursions, in segments that count against the memory cap.
 
 use std::cell::Cell;
+use std::mem::MaybeUninit;
 
 use corosensei::stack::{DefaultStack, Stack};
 use parking_lot::Mutex;
@@ -8,8 +9,9 @@ use parking_lot::Mutex;
 use crate::resources::{Lease, Resources};
 use crate::tables::Shortage;
 
-/// The stack is checked once in this many levels, which use far less than `RESERVE`.
-pub(super) const LEVELS_PER_CHECK: u32 = 64;
+/// A recursion may use this much of its caller's stack before it asks how much there is.
+pub(super) const UNCHECKED: usize = 16 << 10;
+/// A recursion leaves this much of a stack for one more level and for the arithmetic on its leaves.
 const RESERVE: usize = 256 << 10;
 const SEGMENT: usize = 1 << 20;
 
@@ -24,12 +26,8 @@ thread_local! {
 pub(super) struct Segments(Mutex<Vec<(DefaultStack, Lease)>>);
 
 impl Segments {
-    /// Runs `work`, on another segment if the stack is low.
-    #[inline(never)]
-    pub fn with_room<T>(&self, resources: &Resources, work: impl FnOnce() -> T) -> Result<T, Shortage> {
-        if remaining() >= RESERVE {
-            return Ok(work());
-        }
+    /// Runs `work` on another segment, and passes it the [`floor`] there.
+    pub fn extend<T>(&self, resources: &Resources, work: impl FnOnce(usize) -> T) -> Result<T, Shortage> {
         /// Restores the limit, also after a panic.
         struct Leave(usize);
 
@@ -41,7 +39,7 @@ impl Segments {
 
         let mut segment = self.take(resources).ok_or(Shortage::Heap)?;
         let leave = Leave(LIMIT.replace(segment.0.limit().get()));
-        let result = corosensei::on_stack(&mut segment.0, work);
+        let result = corosensei::on_stack(&mut segment.0, || work(floor()));
         drop(leave);
         self.0.lock().push(segment);
         Ok(result)
@@ -56,9 +54,18 @@ impl Segments {
     }
 }
 
-fn remaining() -> usize {
-    match LIMIT.get() {
-        0 => stacker::remaining_stack().unwrap_or(0),
-        limit => (&raw const limit).addr().saturating_sub(limit),
-    }
+/// The address of the current frame. Stacks grow downwards.
+#[inline(always)]
+pub(super) fn position() -> usize {
+    let marker = MaybeUninit::<u8>::uninit();
+    marker.as_ptr().addr()
+}
+
+/// The lowest position from which a recursion may go one level deeper on the current stack.
+pub(super) fn floor() -> usize {
+    RESERVE
+        + match LIMIT.get() {
+            0 => position().saturating_sub(stacker::remaining_stack().unwrap_or(0)),
+            limit => limit,
+        }
 }

@@ -5,7 +5,7 @@ use std::mem::{needs_drop, take};
 use super::job::{Abort, Job, Step};
 use super::outcome::Outcome;
 use super::progress::{Entry, Trail};
-use super::stack::LEVELS_PER_CHECK;
+use super::stack;
 use crate::accuracy::{Magnitude, Norm, RunningError};
 use crate::error::Error;
 use crate::tables::{
@@ -35,6 +35,8 @@ pub(crate) struct Worker<'a> {
     forks: u32,
     /// The depth of the recursion.
     depth: u32,
+    /// The recursion needs no look at the stack while it stays above this address.
+    floor: usize,
     /// The calls at smaller depths than these were running at the last poll, and at the one before. The
     /// latter are large enough to keep their results.
     polled_depths: [u32; 2],
@@ -53,6 +55,7 @@ impl<'a> Worker<'a> {
             counted,
             forks,
             depth,
+            floor: stack::position().saturating_sub(stack::UNCHECKED),
             polled_depths: [0; 2],
             trail: Trail::default(),
         }
@@ -198,8 +201,7 @@ impl<'a> Worker<'a> {
             self.poll()?;
         }
         self.depth += 1;
-        let result =
-            if self.depth.is_multiple_of(LEVELS_PER_CHECK) { self.with_stack(below) } else { below(self) };
+        let result = if stack::position() < self.floor { self.with_stack(below) } else { below(self) };
         self.depth -= 1;
         result
     }
@@ -219,10 +221,21 @@ impl<'a> Worker<'a> {
         }
     }
 
+    /// Runs `work`, on another segment if the stack is low.
     #[cold]
+    #[inline(never)]
     fn with_stack<T>(&mut self, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-        let job = self.job;
-        job.segments.with_room(job.resources, || work(self))?
+        let (job, floor) = (self.job, stack::floor());
+        self.floor = floor;
+        if stack::position() >= floor {
+            return work(self);
+        }
+        let result = job.segments.extend(job.resources, |floor| {
+            self.floor = floor;
+            work(self)
+        });
+        self.floor = floor;
+        result?
     }
 
     /// Makes the two recursive calls `half(worker, false)` and `half(worker, true)`, like Sylvan's SPAWN,

@@ -124,7 +124,8 @@ fn a_basis_state_expands_in_steps_that_are_linear_in_its_levels() {
     let state = (0..LEVELS)
         .rev()
         .fold(manager.weighted_unit().unwrap(), |state, level| flip(state, level).unwrap().vector);
-    manager.set_step_limit(Some(u64::from(2 * LEVELS)));
+    // Each growth of the tables costs another descent.
+    manager.set_step_limit(Some(u64::from(8 * LEVELS)));
     let expanded = state.to_diagram(LEVELS).unwrap();
     assert_eq!(expanded.diagram.node_count().unwrap().inner, LEVELS as usize);
     assert!(expanded.error.total().is_zero());
