@@ -20,7 +20,7 @@ TARGET = qasm prism explicit load
 SECONDS = 600
 
 .PHONY: build run install uninstall study bench bench-c qiskit-cases fuzz lint setup clean
-.PHONY: test soak test-install test-compatibility test-builds test-packages
+.PHONY: test soak test-install test-compatibility test-builds test-packages test-models
 
 build: setup
 	cargo build --release --locked -p spinney-cli
@@ -92,6 +92,11 @@ test-builds: setup
 	cargo build --locked -p spinney --no-default-features
 	cargo clippy --locked --all-targets --manifest-path fuzz/Cargo.toml --target-dir "$(TARGET_DIR)" -- -D warnings
 	cargo clippy --locked --all-targets --manifest-path bench/oxidd/Cargo.toml --target-dir "$(TARGET_DIR)" -- -D warnings
+
+# The loom models notice a broken protocol. Apart from `test`, because it builds the core once for each fault.
+test-models: setup
+	@sh scripts/setup.sh git
+	sh tests/mutations.sh
 
 # Apart from `test`, because it builds the engine three more times. Packaging several crates at once takes cargo 1.90.
 test-packages: setup

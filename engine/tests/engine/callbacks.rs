@@ -1,10 +1,11 @@
 //! Users' leaf functions: their results, and what is left when they go wrong.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::thread;
 
+use rayon::prelude::*;
 use spinney::{Diagram, Error, Norm, Resources, Value};
 
 use crate::cases::Side::{First, Second};
@@ -81,4 +82,60 @@ fn calling_back_is_refused() {
         };
         assert!(catch_unwind(AssertUnwindSafe(|| vector.map_with(collect))).is_err());
     });
+}
+
+#[test]
+fn a_function_may_wait_for_a_thread_that_grows_and_collects_the_tables() {
+    survives(|vector, last| {
+        let wait = |&entry: &f64| {
+            let other = || {
+                vector.manager().vector(&noise(9, 1 << 16)).unwrap();
+                vector.manager().collect();
+            };
+            if entry == last {
+                thread::scope(|scope| _ = scope.spawn(other));
+            }
+            Ok(entry)
+        };
+        assert_eq!(vector.map_with(wait).unwrap().diagram, *vector);
+    });
+}
+
+#[test]
+fn a_function_may_use_rayon_inside_a_parallel_loop_of_calls() {
+    for threads in [1, 2] {
+        let manager = manager_with::<f64>(Resources::new().with_threads(threads));
+        let call = |seed: u64| {
+            let entries = noise::<f64>(seed, if seed.is_multiple_of(16) { 1 << 13 } else { 1 << 7 });
+            let vector = manager.vector(&entries).unwrap().diagram;
+            let doubled = vector.map_with(|entry| Ok((0..2).into_par_iter().map(|_| entry).sum())).unwrap();
+            assert_eq!(doubled.diagram, vector.plus(&vector).unwrap().diagram);
+        };
+        let host = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
+        host.install(|| (0..48).into_par_iter().for_each(call));
+    }
+}
+
+#[test]
+fn a_function_runs_once_for_each_value_and_not_after_it_has_panicked() {
+    const ENTRIES: usize = 1 << 16;
+    let manager = manager_with::<f64>(Resources::new().with_threads(4));
+    let twice = [(); 2].map(|()| noise(1, ENTRIES));
+    let vector = manager
+        .vector(&Vec::from_iter(twice[0].iter().chain(twice[1].iter().rev()).copied()))
+        .unwrap()
+        .diagram;
+    let calls = AtomicUsize::new(0);
+    vector.map_with(|_| Ok(calls.fetch_add(1, Relaxed) as f64)).unwrap();
+    assert_eq!(calls.swap(0, Relaxed), ENTRIES);
+
+    let fail_first = |_: &f64| {
+        if calls.fetch_add(1, Relaxed) == 0 {
+            std::panic::resume_unwind(Box::new(()));
+        }
+        thread::sleep(std::time::Duration::from_millis(1));
+        Ok(0.0)
+    };
+    assert!(catch_unwind(AssertUnwindSafe(|| vector.map_with(fail_first))).is_err());
+    assert!(calls.into_inner() < ENTRIES / 8);
 }

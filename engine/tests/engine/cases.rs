@@ -305,3 +305,15 @@ impl<V> std::fmt::Display for Case<V> {
         formatter.write_str(&self.label)
     }
 }
+
+/// Two vectors over different variables. Their distance visits 2^32 pairs of leaves and makes no
+/// nodes, so only an abort ends it soon.
+pub fn endless_pair(manager: &Manager<f64>) -> spinney::Result<[Diagram<f64>; 2]> {
+    let counter = |first: u32| {
+        (0..16).try_fold(manager.zero(), |low, bit| {
+            let high = low.plus(&manager.constant(f64::from(1 << bit))?.diagram)?.diagram;
+            manager.node(first + 15 - bit, &low, &high)
+        })
+    };
+    Ok([counter(0)?, counter(16)?])
+}

@@ -6,9 +6,9 @@ use std::thread;
 use std::time::Duration;
 
 use spinney::rug::Float;
-use spinney::{Diagram, Error, Manager, Norm, Resources, Result, Settings, Value};
+use spinney::{Diagram, Error, Manager, Norm, Resources, Settings, Value};
 
-use crate::cases::{manager_with, noise};
+use crate::cases::{endless_pair, manager_with, noise};
 
 for_each_leaf_type!(the_cap_is_an_error_and_leaves_the_manager_usable);
 
@@ -78,6 +78,14 @@ fn a_dense_copy_must_fit_under_the_cap() {
 }
 
 #[test]
+fn a_dense_copy_takes_the_room_of_garbage() {
+    let manager = manager_with::<f64>(Resources::new().with_memory(8 << 20));
+    drop(manager.vector(&noise(1, 1 << 16)).unwrap());
+    assert!(manager.resources().memory_used() > 4 << 20);
+    assert_eq!(manager.one().to_vector(19).unwrap().len(), 1 << 19);
+}
+
+#[test]
 fn copies_and_counts_must_fit_under_the_cap_and_take_the_room_of_garbage() {
     let settings =
         Settings::new().with_precision(16_384).with_resources(Resources::new().with_memory(4 << 20));
@@ -120,18 +128,6 @@ fn one_operation_grows_the_tables_many_times_over_and_collection_gives_it_back()
     assert!(manager.resources().memory_used() < peak / 10);
 }
 
-/// Two vectors over different variables. Their distance visits 2^32 pairs of leaves and makes no
-/// nodes, so only an abort ends it soon.
-fn endless_pair(manager: &Manager<f64>) -> Result<[Diagram<f64>; 2]> {
-    let counter = |first: u32| {
-        (0..16).try_fold(manager.zero(), |low, bit| {
-            let high = low.plus(&manager.constant(f64::from(1 << bit))?.diagram)?.diagram;
-            manager.node(first + 15 - bit, &low, &high)
-        })
-    };
-    Ok([counter(0)?, counter(16)?])
-}
-
 #[test]
 fn cancelling_aborts_a_running_operation_until_it_is_reset() {
     for threads in [1, 4] {
@@ -155,6 +151,23 @@ fn the_deadline_aborts_a_running_operation() {
     let distance = endless_pair(&manager).and_then(|[a, b]| a.distance(&b, Norm::Sum, 32));
     assert!(matches!(distance, Err(Error::TimeLimit)));
     assert!(matches!(manager.variable(0), Err(Error::TimeLimit)));
+}
+
+/// The other operation ends only when it is cancelled, so nothing here returns if it waits for that one.
+#[test]
+fn a_deadline_holds_while_another_manager_has_the_pool() {
+    let pool = Resources::new().with_threads(2).with_memory(256 << 20);
+    let busy = manager_with::<f64>(pool.clone().with_cancel(spinney::Cancel::new()));
+    let [a, b] = endless_pair(&busy).unwrap();
+    let endless = thread::spawn(move || a.distance(&b, Norm::Sum, 32));
+    for _ in 0..3 {
+        let hurried = manager_with::<f64>(pool.clone().with_timeout(Duration::from_millis(100)));
+        let distance = endless_pair(&hurried).and_then(|[a, b]| a.distance(&b, Norm::Sum, 32));
+        assert!(matches!(distance, Err(Error::TimeLimit)));
+        assert_eq!(pool.install(|| rayon::broadcast(|_| ()).len()).unwrap(), 2);
+    }
+    busy.resources().cancel().cancel();
+    assert!(matches!(endless.join().unwrap(), Err(Error::Cancelled)));
 }
 
 #[test]

@@ -45,6 +45,7 @@ mod limits;
 mod misuse;
 mod oracle;
 mod paper;
+mod pauses;
 mod replacing;
 mod saving;
 mod structure;

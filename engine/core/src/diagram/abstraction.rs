@@ -5,7 +5,7 @@ use super::operators::{Connective, Operator};
 use crate::accuracy::Norm;
 use crate::error::Result;
 use crate::operations::apply::Pointwise;
-use crate::operations::contract::{Contract, make_cube};
+use crate::operations::contract::Contract;
 use crate::operations::{Kind, Laws, Worker};
 use crate::values::{Value, arithmetic};
 
@@ -61,21 +61,12 @@ impl<V: Value> Diagram<V> {
                     arithmetic::product(&arithmetic::conjugate(leaves.get(a).clone()), leaves.get(b)),
                 )
             };
-            let product = Pointwise {
-                tag: Kind::InnerTimes.tag(Norm::Max, 0),
-                norm: Norm::Max,
-                laws: Laws::INNER_TIMES,
-                on_leaves,
-            };
-            let plus = Operator::Plus.on(leaves);
-            let sum = Operator::Plus.pointwise(Norm::Max, &plus);
-            let cube = make_cube(worker, &variables)?;
-            Contract { tag: Kind::InnerProduct.tag(Norm::Max, 0), sum, product }.contract(
-                worker,
-                self.id(),
-                other.id(),
-                cube,
-            )
+            let product =
+                Pointwise::new(Kind::InnerTimes.tag(Norm::Max, 0), Norm::Max, Laws::INNER_TIMES, on_leaves);
+            let tag = Kind::InnerProduct.tag(Norm::Max, 0);
+            Operator::Plus.with_pointwise(leaves, Norm::Max, |sum| {
+                Contract { tag, sum, product }.over(worker, self.id(), other.id(), &variables)
+            })
         })
     }
 
@@ -113,16 +104,12 @@ impl<V: Value> Diagram<V> {
         self.manager().check_owns(other)?;
         let variables = sorted(variables)?;
         self.manager().compute(0, (Norm::Max, self.span().max(other.span())), &|worker, leaves| {
-            let (sum, product) = (operator.on(leaves), Operator::Times.on(leaves));
-            let (sum, product) =
-                (operator.pointwise(Norm::Max, &sum), Operator::Times.pointwise(Norm::Max, &product));
-            let cube = make_cube(worker, &variables)?;
-            Contract { tag: Kind::Contraction.tag(Norm::Max, operator as u32), sum, product }.contract(
-                worker,
-                self.id(),
-                other.id(),
-                cube,
-            )
+            let tag = Kind::Contraction.tag(Norm::Max, operator as u32);
+            operator.with_pointwise(leaves, Norm::Max, |sum| {
+                Operator::Times.with_pointwise(leaves, Norm::Max, |product| {
+                    Contract { tag, sum, product }.over(worker, self.id(), other.id(), &variables)
+                })
+            })
         })
     }
 
@@ -133,8 +120,7 @@ impl<V: Value> Diagram<V> {
         let set = self.manager().compute_exactly(0, a.span().max(b.span()), &|worker, _| {
             let contract =
                 Contract { tag, sum: connective.pointwise(), product: Connective::And.pointwise() };
-            let cube = make_cube(worker, &variables)?;
-            Ok(contract.contract(worker, a.id(), b.id(), cube)?.id)
+            Ok(contract.over(worker, a.id(), b.id(), &variables)?.id)
         })?;
         Ok(set.known_set_if(true))
     }

@@ -72,7 +72,7 @@ impl<V: Value> Diagram<V> {
         operator.check::<V>()?;
         self.check_pair_within(other, variables)?;
         self.manager().compute(0, (norm, variables), &|worker, leaves| {
-            operator.pointwise(norm, &operator.on(leaves)).apply(worker, self.id(), other.id())
+            operator.with_pointwise(leaves, norm, |pointwise| pointwise.apply(worker, self.id(), other.id()))
         })
     }
 
@@ -107,7 +107,7 @@ impl<V: Value> Diagram<V> {
         self.manager().compute(tag.is_none().into(), layout, &|worker, leaves| {
             let on_leaves = &|worker: &mut Worker, a, b| action(worker, leaves, leaves.get(a), leaves.get(b));
             let tag = tag.unwrap_or(worker.fresh_tag());
-            Pointwise { tag, norm: Norm::Max, laws, on_leaves }.apply(
+            Pointwise::new(tag, Norm::Max, laws, on_leaves).apply(
                 worker,
                 self.id(),
                 other.map_or(Id::ZERO, Self::id),

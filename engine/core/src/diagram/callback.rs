@@ -72,7 +72,7 @@ impl<V: Value> Diagram<V> {
                 let place = places[&(a, b)];
                 worker.make_leaf(leaves, Rounded::exact(values[place / BATCH][place % BATCH].clone()))
             };
-            let pass = Pointwise { tag: worker.fresh_tag(), norm: Norm::Max, laws: Laws::NONE, on_leaves };
+            let pass = Pointwise::new(worker.fresh_tag(), Norm::Max, Laws::NONE, on_leaves);
             pass.apply(worker, self.id(), other.id())
         })
     }
@@ -94,7 +94,7 @@ impl<V: Value> Diagram<V> {
         };
         self.manager().compute_exactly(1, 0, &|worker, _| {
             worker.stop_forking();
-            let pass = Pointwise { tag: worker.fresh_tag(), norm: Norm::Max, laws: Laws::NONE, on_leaves };
+            let pass = Pointwise::new(worker.fresh_tag(), Norm::Max, Laws::NONE, on_leaves);
             Ok(pass.apply(worker, self.id(), other.id())?.id)
         })?;
         Ok(pairs.into_inner())

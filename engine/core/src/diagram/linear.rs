@@ -116,10 +116,15 @@ impl<V: Value> Diagram<V> {
     fn multiply_as(&self, kind: Kind, vector: &Self, norm: Norm, variables: u32) -> Result<Bounded<V>> {
         self.check_product(vector, variables)?;
         self.manager().compute(0, (norm, variables), &|worker, leaves| {
-            let (plus, times) = (Operator::Plus.on(leaves), Operator::Times.on(leaves));
-            let multiply =
-                Multiply::new(worker, kind, variables, Operator::Plus.pointwise(norm, &plus), &times)?;
-            multiply.multiply(worker, self.id(), vector.id(), 0)
+            Operator::Plus.with_pointwise(leaves, norm, |plus| {
+                let times = Operator::Times.on(leaves);
+                Multiply::new(worker, kind, variables, plus, &times)?.multiply(
+                    worker,
+                    self.id(),
+                    vector.id(),
+                    0,
+                )
+            })
         })
     }
 }

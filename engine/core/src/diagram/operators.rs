@@ -1,6 +1,7 @@
 //! The functions of one and of two leaves, and what each does to them.
 
 use std::cmp::Ordering;
+use std::mem::needs_drop;
 
 use crate::accuracy::{Norm, RunningError};
 use crate::error::{Error, Result};
@@ -10,6 +11,9 @@ use crate::tables::{Id, Leaves};
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
 use crate::values::functions::{self, Call};
+
+/// The buckets of a leaf table with this many slots no longer fit in the processor's nearer caches.
+const PREFETCH_LEAVES: usize = 1 << 16;
 
 /// An operation on two values, which [`Diagram::apply`](crate::Diagram::apply) performs entry by entry.
 ///
@@ -104,7 +108,13 @@ impl Operator {
         if matches!(self, Self::Min | Self::Max | Self::Modulo) { check_ordered::<V>() } else { Ok(()) }
     }
 
-    pub(super) fn pointwise(self, norm: Norm, on_leaves: OnLeaves<'_>) -> Pointwise<'_> {
+    /// Runs `work` with the Apply of this operator.
+    pub(super) fn with_pointwise<V: Value, R>(
+        self,
+        leaves: &Leaves<V>,
+        norm: Norm,
+        work: impl FnOnce(Pointwise) -> R,
+    ) -> R {
         let laws = match self {
             Self::Plus => Laws::PLUS,
             Self::Times => Laws::TIMES,
@@ -113,7 +123,20 @@ impl Operator {
             Self::Min | Self::Max => Laws::EXTREME,
             Self::Modulo => Laws::NONE,
         };
-        Pointwise { tag: Kind::Operator.tag(norm, self as u32), norm, laws, on_leaves }
+        let prefetch = |a, b| {
+            let (a, b) = (leaves.get(a), leaves.get(b));
+            leaves.prefetch(&match self {
+                Self::Plus => arithmetic::sum(a, b).value,
+                Self::Minus => arithmetic::sum(a, &arithmetic::negated(b.clone())).value,
+                _ => arithmetic::product(a, b).value,
+            });
+        };
+        let is_cheap = !needs_drop::<V>() && matches!(self, Self::Plus | Self::Minus | Self::Times);
+        let should_prefetch = is_cheap && leaves.store.capacity() >= PREFETCH_LEAVES;
+        work(Pointwise {
+            prefetch_leaf: should_prefetch.then_some(&prefetch),
+            ..Pointwise::new(Kind::Operator.tag(norm, self as u32), norm, laws, &self.on(leaves))
+        })
     }
 
     pub(super) fn on<V: Value>(
@@ -205,6 +228,6 @@ impl Connective {
             Self::AndNot => Laws::AND_NOT,
         };
         let on_leaves: OnLeaves = &|_, _, _| unreachable!("the laws decide every pair of 0 and 1");
-        Pointwise { tag: Kind::Connective.tag(Norm::Max, self as u32), norm: Norm::Max, laws, on_leaves }
+        Pointwise::new(Kind::Connective.tag(Norm::Max, self as u32), Norm::Max, laws, on_leaves)
     }
 }

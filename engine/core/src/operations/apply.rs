@@ -7,16 +7,27 @@ use super::worker::{OnLeaves, Worker};
 use crate::accuracy::Norm;
 use crate::tables::{Id, Key};
 
+/// A call this many levels above the leaves prefetches the buckets for all its results at once.
+const BATCH_LEVELS: u32 = 4;
+
 /// An operator applied entry by entry.
+#[derive(Clone, Copy)]
 pub(crate) struct Pointwise<'a> {
     pub tag: u32,
     pub norm: Norm,
     /// The terminal cases, and whether the operands may be swapped to share a cache entry.
     pub laws: Laws,
     pub on_leaves: OnLeaves<'a>,
+    /// Starts to fetch the bucket for the result of two leaves, if that is worth computing it twice.
+    pub prefetch_leaf: Option<&'a (dyn Fn(Id, Id) + Sync)>,
 }
 
-impl Pointwise<'_> {
+impl<'a> Pointwise<'a> {
+    #[inline]
+    pub fn new(tag: u32, norm: Norm, laws: Laws, on_leaves: OnLeaves<'a>) -> Self {
+        Self { tag, norm, laws, on_leaves, prefetch_leaf: None }
+    }
+
     #[inline]
     pub fn apply(&self, worker: &mut Worker, a: Id, b: Id) -> Step<Outcome> {
         // Terminal cases.
@@ -28,30 +39,51 @@ impl Pointwise<'_> {
         if a.is_leaf() && b.is_leaf() {
             return (self.on_leaves)(worker, a, b);
         }
-        if self.laws.is_commutative {
-            self.recurse(worker, a.min(b), a.max(b))
-        } else {
-            self.recurse(worker, a, b)
-        }
+        self.recurse(worker, a, b)
+    }
+
+    #[inline]
+    fn key(&self, a: Id, b: Id) -> Key {
+        let (a, b) = if self.laws.is_commutative { (a.min(b), a.max(b)) } else { (a, b) };
+        Key::new(self.tag, a, b, 0)
     }
 
     fn recurse(&self, worker: &mut Worker, a: Id, b: Id) -> Step<Outcome> {
-        // An operand that skips the variable is its own cofactor.
-        let (top_a, top_b) = (worker.top(a), worker.top(b));
-        let variable = top_a.variable.min(top_b.variable);
-        let ((a0, a1), (b0, b1)) = (top_a.cofactors(a, variable), top_b.cofactors(b, variable));
+        let (variable, [(a0, b0), (a1, b1)]) = worker.split(a, b);
         let (is_low_flat, is_high_flat) = (a0.is_leaf() && b0.is_leaf(), a1.is_leaf() && b1.is_leaf());
 
         // Just above the leaves, computing is cheaper than the cache.
-        let key = (!(is_low_flat && is_high_flat)).then(|| Key::new(self.tag, a, b, 0));
+        let key = (!(is_low_flat && is_high_flat)).then(|| self.key(a, b));
         if let Some(known) = key.and_then(|key| worker.cache_get(key)) {
             return Ok(known);
         }
 
+        let (batched, mut this) = (Self { prefetch_leaf: None, ..*self }, self);
+        if let Some(prefetch) = self.prefetch_leaf
+            && worker.is_near_leaves(a0, b0, BATCH_LEVELS - 1)
+        {
+            self.prefetch_batch(worker, prefetch, (a, b), BATCH_LEVELS);
+            this = &batched;
+        } else if worker.should_prefetch && key.is_some() {
+            worker.prefetch(self.key(a0, b0), [a0, b0]);
+            worker.prefetch(self.key(a1, b1), [a1, b1]);
+        }
+
         let halves = worker.both(!is_low_flat && !is_high_flat, |worker, high| {
-            if high { self.apply(worker, a1, b1) } else { self.apply(worker, a0, b0) }
+            if high { this.apply(worker, a1, b1) } else { this.apply(worker, a0, b0) }
         })?;
         let result = worker.join_halves(variable, halves, self.norm)?;
         Ok(key.map_or(result, |key| worker.cache_put(key, result)))
+    }
+
+    /// Prefetches for each pair of leaves within `levels` levels, so that their cache misses overlap.
+    fn prefetch_batch(&self, worker: &Worker, prefetch: &dyn Fn(Id, Id), (a, b): (Id, Id), levels: u32) {
+        for (a, b) in worker.split(a, b).1 {
+            if a.is_leaf() && b.is_leaf() {
+                prefetch(a, b);
+            } else if levels > 1 {
+                self.prefetch_batch(worker, prefetch, (a, b), levels - 1);
+            }
+        }
     }
 }

@@ -18,20 +18,25 @@ pub(crate) struct Contract<'a> {
     pub product: Pointwise<'a>,
 }
 
-/// Makes the cube of sorted, distinct variables: their conjunction, whose id stands for the set of
-/// variables in a cache key.
-pub(crate) fn make_cube(worker: &mut Worker, variables: &[u32]) -> Step<Id> {
-    variables.iter().rev().try_fold(Id::ONE, |below, &variable| worker.make_node(variable, Id::ZERO, below))
-}
-
 impl Contract<'_> {
-    pub fn contract(&self, worker: &mut Worker, a: Id, b: Id, mut cube: Id) -> Step<Outcome> {
+    /// Removes sorted, distinct `variables`.
+    pub fn over(&self, worker: &mut Worker, a: Id, b: Id, variables: &[u32]) -> Step<Outcome> {
+        // The cube is their conjunction, whose id stands for the set of variables in a cache key.
+        let conjoin = |below, &variable| worker.make_node(variable, Id::ZERO, below);
+        let cube = variables.iter().rev().try_fold(Id::ONE, conjoin)?;
+        self.contract(worker, a, b, cube)
+    }
+
+    fn contract(&self, worker: &mut Worker, a: Id, b: Id, mut cube: Id) -> Step<Outcome> {
         // Terminal cases.
         if a == Id::ZERO || b == Id::ZERO {
             return Ok(Outcome::exact(Id::ZERO));
         }
         let top = worker.top(a).variable.min(worker.top(b).variable);
         let is_idempotent = self.sum.laws.is_idempotent;
+        if is_idempotent && a.is_leaf() && b.is_leaf() {
+            cube = Id::ONE;
+        }
         while is_idempotent && worker.top(cube).variable < top {
             cube = worker.top(cube).high;
         }
@@ -39,15 +44,22 @@ impl Contract<'_> {
             return self.product.apply(worker, a, b);
         }
 
-        let key = Key::new(self.tag, a, b, cube.bits());
-        if let Some(known) = worker.cache_get(key) {
-            return Ok(known);
-        }
-
         let summed = worker.top(cube);
         let variable = top.min(summed.variable);
         let rest = if variable == summed.variable { summed.high } else { cube };
         let ((a0, a1), (b0, b1)) = (worker.cofactors(a, variable), worker.cofactors(b, variable));
+
+        // Just above the leaves, computing is cheaper than the cache.
+        let is_flat = [a0, a1, b0, b1].iter().all(|id| id.is_leaf()) && (is_idempotent || rest == Id::ONE);
+        let key = (!is_flat).then(|| Key::new(self.tag, a, b, cube.bits()));
+        if let Some(known) = key.and_then(|key| worker.cache_get(key)) {
+            return Ok(known);
+        }
+        if worker.should_prefetch && !is_flat {
+            worker.prefetch(Key::new(self.tag, a0, b0, rest.bits()), [a0, b0]);
+            worker.prefetch(Key::new(self.tag, a1, b1, rest.bits()), [a1, b1]);
+        }
+
         let half = |worker: &mut Worker, high| {
             if high { self.contract(worker, a1, b1, rest) } else { self.contract(worker, a0, b0, rest) }
         };
@@ -70,6 +82,6 @@ impl Contract<'_> {
         } else {
             worker.join_halves(variable, (low, high), Norm::Max)?
         };
-        Ok(worker.cache_put(key, result))
+        Ok(key.map_or(result, |key| worker.cache_put(key, result)))
     }
 }

@@ -36,8 +36,7 @@ impl Distance<'_> {
             return Ok(Magnitude::from_words(known));
         }
 
-        let variable = worker.top(a).variable.min(worker.top(b).variable);
-        let ((a0, a1), (b0, b1)) = (worker.cofactors(a, variable), worker.cofactors(b, variable));
+        let (_, [(a0, b0), (a1, b1)]) = worker.split(a, b);
         let is_large = |a: Id, b: Id| a != b && !(a.is_leaf() && b.is_leaf());
         let (low, high) = worker.both(is_large(a0, b0) && is_large(a1, b1), |worker, high| {
             if high { self.mean(worker, a1, b1) } else { self.mean(worker, a0, b0) }

@@ -67,6 +67,12 @@ impl<'a> Multiply<'a> {
         let rows = if self.is_transposed { [(m00, m10), (m01, m11)] } else { [(m00, m01), (m10, m11)] };
         let (v0, v1) = worker.cofactors(vector, level);
         let has_work = |m: Id, v: Id| m != Id::ZERO && v != Id::ZERO;
+        if worker.should_prefetch {
+            let products = rows.into_iter().flat_map(|(m0, m1)| [(m0, v0), (m1, v1)]);
+            for (m, v) in products.filter(|&(m, v)| has_work(m, v)) {
+                worker.prefetch(Key::new(self.tag, m, v, level + 1), [m, v]);
+            }
+        }
         let are_both_large =
             rows[0] != rows[1] && rows.iter().all(|&(m0, m1)| has_work(m0, v0) || has_work(m1, v1));
         let halves = worker.both(are_both_large, |worker, row| {

@@ -19,6 +19,8 @@ const STEPS_PER_POLL: u32 = 1024;
 /// A worker also checks after each value of at least this many bytes, because `STEPS_PER_POLL` steps on
 /// such values can take seconds.
 const LONG_VALUE_BYTES: usize = 512;
+/// The nodes and cache entries that fill about a megabyte.
+const PREFETCH_CAPACITY: usize = 1 << 15;
 
 /// A function that computes the result for two leaves.
 pub(crate) type OnLeaves<'a> = &'a (dyn Fn(&mut Worker, Id, Id) -> Step<Outcome> + Sync);
@@ -28,6 +30,8 @@ pub(crate) struct Worker<'a> {
     job: &'a Job<'a>,
     nodes: &'a Nodes,
     cache: &'a Cache,
+    /// Whether the tables are too large for the processor's caches, so that prefetching pays.
+    pub should_prefetch: bool,
     state: WorkerState,
     /// The steps in `state` that are in the critical path already, or belong to other tasks.
     counted: u32,
@@ -51,6 +55,7 @@ impl<'a> Worker<'a> {
             job,
             nodes,
             cache,
+            should_prefetch: nodes.store.capacity() + cache.capacity() >= PREFETCH_CAPACITY,
             state,
             counted,
             forks,
@@ -116,6 +121,22 @@ impl<'a> Worker<'a> {
     #[inline]
     pub fn cofactors(&self, id: Id, variable: u32) -> (Id, Id) {
         self.top(id).cofactors(id, variable)
+    }
+
+    /// The top variable of two diagrams, and their low and their high cofactors. One that skips the variable
+    /// is its own cofactor.
+    #[inline(always)]
+    pub fn split(&self, a: Id, b: Id) -> (u32, [(Id, Id); 2]) {
+        let (top_a, top_b) = (self.top(a), self.top(b));
+        let variable = top_a.variable.min(top_b.variable);
+        let ((a0, a1), (b0, b1)) = (top_a.cofactors(a, variable), top_b.cofactors(b, variable));
+        (variable, [(a0, b0), (a1, b1)])
+    }
+
+    /// Whether the low edges of both diagrams reach a leaf within `levels` nodes.
+    #[inline]
+    pub fn is_near_leaves(&self, a: Id, b: Id, levels: u32) -> bool {
+        [a, b].into_iter().all(|id| (0..levels).fold(id, |id, _| self.top(id).low).is_leaf())
     }
 
     /// The paper's MakeNode.
@@ -289,10 +310,11 @@ impl<'a> Worker<'a> {
 
 /// The operation cache, with the results of earlier attempts behind it.
 impl Worker<'_> {
-    /// Starts to fetch the entry for a lookup that comes later.
+    /// Starts to fetch what a later call on two diagrams begins with: their top nodes and its cache entry.
     #[inline]
-    pub fn prefetch(&self, key: Key) {
+    pub fn prefetch(&self, key: Key, operands: [Id; 2]) {
         self.cache.prefetch(key);
+        operands.into_iter().for_each(|id| self.nodes.prefetch(id));
     }
 
     /// Looks up a result and its running error.

@@ -13,6 +13,7 @@ use std::mem::needs_drop;
 use super::id::{Id, mix};
 use super::interrupt::Interrupt;
 use super::parallelism::Parallelism;
+use super::prefetch::with_look_ahead;
 use super::shortage::Shortage;
 use super::store::{Claim, Store};
 use super::sync::AtomicU32;
@@ -22,9 +23,6 @@ use crate::values::{Cells, Grid, Scalar, Value, arithmetic};
 
 /// Workers report the heap memory of their new entries in batches of this many bytes.
 const HEAP_BATCH: usize = 8 << 10;
-
-/// While it reinserts one slot, a rebuild prefetches the bucket of the slot this far ahead.
-const LOOK_AHEAD: u32 = 16;
 
 /// A new entry is otherwise within δ of a stored one only after a race, so this many are a crowd.
 const CROWD: u32 = 4;
@@ -119,6 +117,12 @@ impl<T: Entry> MergingTable<T> {
         self.intern(claim, entry, hash)
     }
 
+    /// Starts to fetch the bucket at which the search for `entry` begins.
+    #[inline]
+    pub fn prefetch(&self, entry: &T) {
+        self.store.prefetch(home_hash(self.grid.as_ref(), entry));
+    }
+
     /// A hash of the home cell of `value`, which most values within δ of it share.
     #[inline]
     pub fn cell(&self, value: &T::Value) -> u64 {
@@ -197,14 +201,11 @@ impl<T: Entry> MergingTable<T> {
     }
 
     pub(super) fn rebuild(&mut self, threads: usize, parallelism: Parallelism, interrupt: &Interrupt) {
-        self.store.rebuild(threads, parallelism, interrupt, |store, slot| {
-            // Only machine numbers are prefetched: hashing a big number twice costs more than the cache
-            // miss.
-            if let Some(later) = store.if_marked(slot + LOOK_AHEAD).filter(|_| !needs_drop::<T>()) {
-                store.prefetch(home_hash(self.grid.as_ref(), later));
-            }
-            let hash = home_hash(self.grid.as_ref(), store.get(slot));
-            store.place(slot, hash, probe(store, self.grid.as_ref(), hash));
+        let grid = self.grid.as_ref();
+        self.store.rebuild(threads, parallelism, interrupt, |store, slots| {
+            let hashed: Vec<_> = slots.iter().map(|&slot| (slot, home_hash(grid, store.get(slot)))).collect();
+            let place = |&(slot, hash): &_| store.place(slot, hash, probe(store, grid, hash));
+            with_look_ahead(&hashed, |&(_, hash)| store.prefetch(hash), place);
         });
     }
 }

@@ -5,6 +5,7 @@ use std::io;
 use super::id::{Id, mix};
 use super::interrupt::Interrupt;
 use super::parallelism::Parallelism;
+use super::prefetch::{prefetch, with_look_ahead};
 use super::store::{Claim, Store};
 use super::sync::{Array, AtomicU32};
 
@@ -25,6 +26,13 @@ impl Node {
     #[inline]
     pub fn cofactors(self, id: Id, variable: u32) -> (Id, Id) {
         if self.variable == variable { (self.low, self.high) } else { (id, id) }
+    }
+
+    /// The child that was probably made last, with inner nodes before leaves.
+    #[inline]
+    fn newer_child(&self) -> Id {
+        let rank = |id: Id| id.bits().rotate_right(1);
+        Id::from_bits(rank(self.low).max(rank(self.high)).rotate_left(1))
     }
 
     #[inline]
@@ -51,19 +59,9 @@ struct FirstParents {
 
 impl FirstParents {
     #[inline]
-    fn probe<'a>(
-        &'a self,
-        store: &'a Store<Node>,
-        node: &Node,
-    ) -> impl FnMut(&Node, Option<&Node>) -> &'a AtomicU32 + use<'a> {
-        let child = match (node.low.is_leaf(), node.high.is_leaf()) {
-            (true, false) => node.high,
-            (false, true) => node.low,
-            _ => node.low.max(node.high),
-        };
-        let buckets = if child.is_leaf() { &self.of_leaves } else { &self.of_nodes };
-        let (mut own, mut hashed) = (Some(&buckets[child.slot() as usize]), store.probe(node.hash()));
-        move |_, _| own.take().unwrap_or_else(|| hashed.advance())
+    fn bucket(&self, node: &Node) -> &AtomicU32 {
+        let child = node.newer_child();
+        &(if child.is_leaf() { &self.of_leaves } else { &self.of_nodes })[child.slot() as usize]
     }
 }
 
@@ -89,6 +87,12 @@ impl Nodes {
         }
     }
 
+    /// Starts to fetch the top node of a diagram. For a leaf it fetches the first node, to spare a branch.
+    #[inline]
+    pub fn prefetch(&self, id: Id) {
+        self.store.prefetch_slot(if id.is_leaf() { 0 } else { id.slot() });
+    }
+
     /// Finds or inserts the reduced diagram for "if `variable` then `high` else `low`". Returns `None` if
     /// the table is full.
     #[inline]
@@ -98,8 +102,15 @@ impl Nodes {
         }
         debug_assert!(variable < self.get(low).variable && variable < self.get(high).variable);
         let node = Node { variable, low, high };
-        let probe = self.first_parents.probe(&self.store, &node);
-        self.store.intern(claim, node, node.hash(), probe).map(|interned| Id::inner(interned.slot))
+        let hash = node.hash();
+        if !claim.has_just_filled(node.newer_child().slot()) {
+            // The child's bucket is probably taken and far away, so the two fetches had better overlap.
+            self.store.prefetch(hash);
+        }
+        let (mut own, mut hashed) = (Some(self.first_parents.bucket(&node)), self.store.probe(hash));
+        let interned =
+            self.store.intern(claim, node, hash, |_, _| own.take().unwrap_or_else(|| hashed.advance()));
+        interned.map(|interned| Id::inner(interned.slot))
     }
 
     /// Changes the capacity. [`Self::rebuild`] must follow.
@@ -118,9 +129,26 @@ impl Nodes {
     pub(super) fn rebuild(&mut self, threads: usize, parallelism: Parallelism, interrupt: &Interrupt) {
         self.first_parents.of_nodes.clear(parallelism);
         self.first_parents.of_leaves.clear(parallelism);
-        self.store.rebuild(threads, parallelism, interrupt, |store, slot| {
-            let node = store.get(slot);
-            store.place(slot, node.hash(), self.first_parents.probe(store, node));
+        self.store.rebuild(threads, parallelism, interrupt, |store, slots| {
+            let (own_bucket, mut others) = (|slot| self.first_parents.bucket(store.get(slot)), Vec::new());
+            with_look_ahead(
+                slots,
+                |&slot| prefetch(own_bucket(slot)),
+                |&slot| {
+                    let hash = store.get(slot).hash();
+                    if store.try_place(slot, hash, own_bucket(slot)).is_err() {
+                        others.push((slot, hash));
+                    }
+                },
+            );
+            with_look_ahead(
+                &others,
+                |&(_, hash)| store.prefetch(hash),
+                |&(slot, hash)| {
+                    let mut probe = store.probe(hash);
+                    store.place(slot, hash, |_, _| probe.advance());
+                },
+            );
         });
     }
 }

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+#[cfg(not(loom))]
 use rayon::prelude::*;
+
+use super::sync::sum_in_parallel;
 
 /// Whether a loop runs on the current thread or on all workers. Use `Workers` only from inside the
 /// manager's pool, since rayon would otherwise start its global pool.
@@ -18,7 +21,7 @@ impl Parallelism {
         let range = |number: usize| work(number * size..len.min((number + 1) * size));
         match self {
             Self::Serial => work(0..len),
-            Self::Workers => (0..len.div_ceil(size)).into_par_iter().map(range).sum(),
+            Self::Workers => sum_in_parallel(len.div_ceil(size), &range),
         }
     }
 

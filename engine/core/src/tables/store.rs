@@ -33,6 +33,11 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
+    #[inline]
+    pub(super) fn has_just_filled(&self, slot: u32) -> bool {
+        self.next.wrapping_sub(slot) <= 16
+    }
+
     pub(super) fn take_filled(&mut self) -> u32 {
         take(&mut self.filled)
     }
@@ -351,14 +356,14 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         Ok(())
     }
 
-    /// Empties the buckets, and has `place` put each marked slot back with [`Self::place`].
+    /// Empties the buckets, and has `place` put the marked slots back with [`Self::place`], some at a time.
     /// All claims become void.
     pub(super) fn rebuild(
         &mut self,
         threads: usize,
         parallelism: Parallelism,
         interrupt: &Interrupt,
-        place: impl Fn(&Self, u32) + Sync,
+        place: impl Fn(&Self, &[u32]) + Sync,
     ) {
         self.buckets.clear(parallelism);
         self.slot_mask = ((self.capacity + 1).next_power_of_two() - 1) as u32;
@@ -366,20 +371,19 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         self.block = (self.capacity / (16 * threads)).clamp(1, 1024);
         self.claimed = Default::default();
         let refill = |run: usize| {
-            let is_interrupted = interrupt.is_due();
             let slots = (run * REBUILD_RUN) as u32..self.capacity.min((run + 1) * REBUILD_RUN) as u32;
-            slots.filter(|&slot| self.is_marked(slot)).fold(0, |count, slot| {
-                if !is_interrupted {
-                    place(self, slot);
-                } else if needs_drop::<T>() {
-                    // Even after an interrupt each value needs a bucket, because `sweep` and `drop` find
-                    // values there. Any bucket will do, and filling them in order is much faster than
-                    // hashing.
+            let slots: Vec<_> = slots.filter(|&slot| self.is_marked(slot)).collect();
+            if !interrupt.is_due() {
+                place(self, &slots);
+            } else if needs_drop::<T>() {
+                // Even after an interrupt each value needs a bucket, because `sweep` and `drop` find values
+                // there. Any bucket will do, and filling them in order is much faster than hashing.
+                for &slot in &slots {
                     let mut probe = Probe { position: slot as usize * BUCKETS_PER_SLOT, ..self.probe(0) };
                     self.place(slot, 0, |_, _| probe.advance());
                 }
-                count + 1
-            })
+            }
+            slots.len()
         };
         self.kept = parallelism.sum(self.capacity.div_ceil(REBUILD_RUN), 1, |runs| runs.map(refill).sum());
     }
@@ -390,10 +394,10 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         prefetch(self.probe(hash).advance());
     }
 
-    /// The value in a slot, if that is marked.
+    /// Starts to fetch the value in a slot.
     #[inline]
-    pub(super) fn if_marked(&self, slot: u32) -> Option<&T> {
-        ((slot as usize) < self.capacity && self.is_marked(slot)).then(|| self.get(slot))
+    pub(super) fn prefetch_slot(&self, slot: u32) {
+        prefetch(self.slots.as_ptr().wrapping_add(slot as usize));
     }
 
     /// Puts `slot` in the first empty bucket that `next` gives, which is as for [`Self::intern`].
@@ -404,10 +408,16 @@ impl<T: PartialEq + Send + Sync> Store<T> {
         hash: u64,
         mut next: impl FnMut(&T, Option<&T>) -> &'a AtomicU32,
     ) {
-        let (own, mut passed) = (self.entry(hash, slot), None);
-        while let Err(entry) = next(self.get(slot), passed).compare_exchange(EMPTY, own, Relaxed, Relaxed) {
+        let mut passed = None;
+        while let Err(entry) = self.try_place(slot, hash, next(self.get(slot), passed)) {
             passed = self.candidate(hash, entry).map(|other| self.get(other));
         }
+    }
+
+    /// Puts `slot` in this bucket, or fails with what is there.
+    #[inline]
+    pub(super) fn try_place(&self, slot: u32, hash: u64, bucket: &AtomicU32) -> Result<u32, u32> {
+        bucket.compare_exchange(EMPTY, self.entry(hash, slot), Relaxed, Relaxed)
     }
 
     /// The length of the longest run of filled buckets, which bounds the length of every probe.
@@ -418,7 +428,7 @@ impl<T: PartialEq + Send + Sync> Store<T> {
 
     /// The marked values.
     pub(super) fn marked(&self) -> impl Iterator<Item = &T> {
-        (0..self.capacity as u32).filter_map(|slot| self.if_marked(slot))
+        (0..self.capacity as u32).filter(|&slot| self.is_marked(slot)).map(|slot| self.get(slot))
     }
 }
 

@@ -14,6 +14,7 @@ mod real {
     };
 
     pub(crate) use parking_lot::{Mutex, MutexGuard};
+    use rayon::prelude::*;
 
     pub(crate) use crate::tables::array::Array;
     use crate::tables::array::Zeroable;
@@ -25,6 +26,11 @@ mod real {
 
     pub(crate) fn wait_a_moment() {
         std::thread::sleep(std::time::Duration::from_micros(100));
+    }
+
+    /// Adds up `work` for each number below `count`, on the threads of the current pool.
+    pub(crate) fn sum_in_parallel(count: usize, work: &(dyn Fn(usize) -> usize + Sync)) -> usize {
+        (0..count).into_par_iter().map(work).sum()
     }
 
     // SAFETY: an atomic integer has the layout of the integer.
@@ -107,6 +113,15 @@ mod modelled {
 
     loom::thread_local! {
         pub(crate) static PREFERRED_SHARD: std::cell::Cell<usize> = Default::default();
+    }
+
+    /// Two of loom's threads stand in for the pool. One takes the even numbers, and the other the odd.
+    pub(crate) fn sum_in_parallel(count: usize, work: &(dyn Fn(usize) -> usize + Sync)) -> usize {
+        // SAFETY: only the lifetime changes, and the thread is joined before it ends.
+        let work: &'static (dyn Fn(usize) -> usize + Sync) = unsafe { std::mem::transmute(work) };
+        let share = move |first| (first..count).step_by(2).map(work).sum::<usize>();
+        let other = loom::thread::Builder::new().stack_size(1 << 16).spawn(move || share(1)).unwrap();
+        share(0) + other.join().unwrap()
     }
 
     /// loom's mutex with parking_lot's methods.
