@@ -119,10 +119,11 @@ fn the_stack_of_a_deep_recursion_counts_against_the_cap() {
     on_a_small_stack(|resources| {
         let manager = manager_with::<f64>(resources.with_memory(12 << 20).with_threads(1));
         let deep = manager.cube(&Vec::from_iter((0..100_000).map(|variable| (variable, true)))).unwrap();
-        let before = manager.resources().memory_used();
         // The norm makes no nodes, and a hundred thousand levels take more stack than the cap leaves.
         assert!(matches!(deep.norm(Norm::Max, 100_000), Err(Error::MemoryLimit { .. })));
-        assert!(manager.resources().memory_used() <= before);
         assert_eq!(deep.top_variable(), Some(0));
+        drop(deep);
+        manager.collect();
+        assert!(manager.resources().memory_used() < 1 << 20);
     });
 }

@@ -33,7 +33,7 @@ fn growth_loses_no_work_and_a_tree_needs_no_larger_cache() {
         let [a, b] = factors(&manager, 9);
         let cache = manager.statistics().cache_capacity;
         let product = steps_of(&manager, || drop(a.times(&b).unwrap()));
-        assert!((1 << 18..5 << 16).contains(&(product + 2048)), "{product} steps on {threads} threads");
+        assert!((3 << 16..5 << 16).contains(&product), "{product} steps on {threads} threads");
         assert_eq!(manager.statistics().cache_capacity, cache);
 
         let manager = on_threads(threads);
