@@ -24,6 +24,6 @@ pub use diagram::{
 pub use error::{Error, Result};
 pub use limits::{MAX_PRECISION, MAX_VARIABLES};
 pub use num_complex;
-pub use resources::{Cancel, Lease, MAX_THREADS, Resources, prefer_huge_pages};
+pub use resources::{Cancel, Lease, MAX_THREADS, Resources, prefer_huge_pages, with_default_floats};
 pub use rug;
 pub use values::Value;

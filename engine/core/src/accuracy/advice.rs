@@ -7,6 +7,7 @@ use super::magnitude::Magnitude;
 use super::running::ErrorBound;
 use super::worst_case::{WorstCase, below};
 use crate::limits::MAX_PRECISION;
+use crate::resources::with_default_floats;
 
 /// The advice leaves a share of 2^-`MARGIN_BITS` of the allowed error unused. That makes the inequality
 /// strict, and keeps it true after the error is read from decimal, δ is printed, and the bound is added up.
@@ -72,17 +73,19 @@ impl WorstCase {
     }
 
     fn advice(&self, allowed: Magnitude) -> Option<Advice> {
-        let usable = below(&allowed.to_float() * (1.0 - 0.5f64.powi(MARGIN_BITS as i32)));
-        // The merging share is linear in δ, so its value at δ = 1 is the factor to divide by.
-        let solve = |ErrorBound { rounding, merging }| {
-            let room = below(&usable - &rounding.to_float());
-            let delta = Float::with_val_round(53, &room / &merging.to_float(), Round::Down).0;
-            // Reject a δ below the range of `Magnitude`, which would round it upwards.
-            Some(Magnitude::of_float(&delta)).filter(|size| delta > 0 && size.to_float() == delta)
-        };
-        let delta = solve(self.first_order(Magnitude::ONE))?.min(solve(self.full(Magnitude::ONE))?);
-        let ratio = (self.scale() / delta).parts();
-        Some(Advice { delta, precision: ratio.map_or(0, |(_, exponent)| exponent + 1).max(2) as u32 })
+        with_default_floats(|| {
+            let usable = below(&allowed.to_float() * (1.0 - 0.5f64.powi(MARGIN_BITS as i32)));
+            // The merging share is linear in δ, so its value at δ = 1 is the factor to divide by.
+            let solve = |ErrorBound { rounding, merging }| {
+                let room = below(&usable - &rounding.to_float());
+                let delta = Float::with_val_round(53, &room / &merging.to_float(), Round::Down).0;
+                // Reject a δ below the range of `Magnitude`, which would round it upwards.
+                Some(Magnitude::of_float(&delta)).filter(|size| delta > 0 && size.to_float() == delta)
+            };
+            let delta = solve(self.first_order(Magnitude::ONE))?.min(solve(self.full(Magnitude::ONE))?);
+            let ratio = (self.scale() / delta).parts();
+            Some(Advice { delta, precision: ratio.map_or(0, |(_, exponent)| exponent + 1).max(2) as u32 })
+        })
     }
 
     /// Finds the least precision for which `is_enough` holds, by bisection. It must hold for every higher

@@ -3,6 +3,7 @@
 use rug::Float;
 
 use super::magnitude::Magnitude;
+use crate::resources::with_default_floats;
 
 /// A bound on the relative error of [`to_decimal`]. Its d digits have 10^(d−1) ≥ 2^`precision`, and rounding
 /// moves a number by at most half of 10^(1−d) times itself.
@@ -19,19 +20,21 @@ pub fn printing_error(precision: u32) -> Magnitude {
 /// assert_eq!(to_decimal(&Float::with_val(53, -0.5)), "-0.5");
 /// ```
 pub fn to_decimal(value: &Float) -> String {
-    // 0.30103 is just above the logarithm of 2.
-    let length = (value.prec() as usize * 30_103).div_ceil(100_000) + 1;
-    let (is_negative, digits, Some(point)) = value.to_sign_string_exp(10, Some(length)) else {
-        return if value.is_zero() { "0".to_owned() } else { value.to_string() };
-    };
-    let (sign, digits) = (if is_negative { "-" } else { "" }, digits.trim_end_matches('0'));
-    let (first, rest) = digits.split_at(1);
-    let dot = if rest.is_empty() { "" } else { "." };
-    match point {
-        -3..=0 => format!("{sign}0.{}{digits}", "0".repeat(-point as usize)),
-        1 => format!("{sign}{first}{dot}{rest}"),
-        _ => format!("{sign}{first}{dot}{rest}e{}", point - 1),
-    }
+    with_default_floats(|| {
+        // 0.30103 is just above the logarithm of 2.
+        let length = (value.prec() as usize * 30_103).div_ceil(100_000) + 1;
+        let (is_negative, digits, Some(point)) = value.to_sign_string_exp(10, Some(length)) else {
+            return if value.is_zero() { "0".to_owned() } else { value.to_string() };
+        };
+        let (sign, digits) = (if is_negative { "-" } else { "" }, digits.trim_end_matches('0'));
+        let (first, rest) = digits.split_at(1);
+        let dot = if rest.is_empty() { "" } else { "." };
+        match point {
+            -3..=0 => format!("{sign}0.{}{digits}", "0".repeat(-point as usize)),
+            1 => format!("{sign}{first}{dot}{rest}"),
+            _ => format!("{sign}{first}{dot}{rest}e{}", point - 1),
+        }
+    })
 }
 
 #[cfg(test)]

@@ -1,12 +1,16 @@
 //! Non-negative numbers of any size whose arithmetic rounds upwards.
+//!
+//! The common operations work on integers, so the host's floating-point state is nothing to them.
 
-use std::cmp::Ordering;
 use std::fmt;
+use std::hint::black_box;
 use std::ops::{Add, AddAssign, Div, Mul};
 use std::str::FromStr;
 
 use rug::Float;
 use rug::float::Round;
+
+use crate::resources::with_default_floats;
 
 /// A non-negative number with 53 significant bits and a range far beyond a double's.
 ///
@@ -21,30 +25,31 @@ use rug::float::Round;
 /// assert_eq!(Magnitude::power_of_two(-2000).to_string(), "8.710e-603");
 /// # Ok::<(), spinney::accuracy::ParseMagnitudeError>(())
 /// ```
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Magnitude {
     /// `i32::MIN` for zero and `i32::MAX` for infinity, so that exponents order the values.
     exponent: i32,
-    /// In [1, 2); 1 for zero and infinity.
-    mantissa: f64,
+    /// In [1, 2), in units of 2^-52. It is 1 for zero and infinity.
+    mantissa: u64,
 }
 
 /// Exponents saturate upwards here, well inside the range of MPFR.
 const EXPONENT_LIMIT: i64 = 1 << 29;
-const FRACTION_MASK: u64 = (1 << 52) - 1;
+/// The mantissa 1.
+const UNIT: u64 = 1 << 52;
 
 impl Magnitude {
     /// Zero: the bound of an exact result.
-    pub const ZERO: Self = Self { exponent: i32::MIN, mantissa: 1.0 };
+    pub const ZERO: Self = Self { exponent: i32::MIN, mantissa: UNIT };
     /// One.
-    pub const ONE: Self = Self { exponent: 0, mantissa: 1.0 };
+    pub const ONE: Self = Self { exponent: 0, mantissa: UNIT };
     /// Infinity: the bound of a result about which nothing is known.
-    pub const INFINITY: Self = Self { exponent: i32::MAX, mantissa: 1.0 };
+    pub const INFINITY: Self = Self { exponent: i32::MAX, mantissa: UNIT };
 
     /// The absolute value of `value`, exactly. NaN gives infinity.
     #[inline]
     pub fn new(value: f64) -> Self {
-        Self::scaled(value.abs(), 0)
+        Self::scaled(value, 0)
     }
 
     /// 2 to the power `exponent`.
@@ -54,45 +59,62 @@ impl Magnitude {
 
     /// The absolute value of `value`, rounded upwards.
     pub fn of_float(value: &Float) -> Self {
-        let (mantissa, exponent) = value.as_abs().to_f64_exp_round(Round::Up);
-        Self::scaled(mantissa, exponent.into())
+        with_default_floats(|| {
+            let (mantissa, exponent) = value.as_abs().to_f64_exp_round(Round::Up);
+            Self::scaled(mantissa, exponent.into())
+        })
     }
 
-    /// `value` · 2^`exponent` for a non-negative `value`.
+    /// |`value`| · 2^`exponent`.
     #[inline]
     pub(crate) fn scaled(value: f64, exponent: i64) -> Self {
-        if value == 0.0 {
-            return Self::ZERO;
+        // Unless the bits are hidden from it, the compiler may turn these tests into comparisons of floats.
+        let bits = black_box(value.to_bits());
+        match (bits >> 52 & 0x7FF, bits % UNIT) {
+            (0, 0) => Self::ZERO,
+            (0, fraction) => Self::rounded(u128::from(fraction) << 64, exponent - 1074 - 64),
+            (0x7FF, _) => Self::INFINITY,
+            (biased, fraction) => Self::saturated(UNIT + fraction, exponent + biased as i64 - 1023),
         }
-        if !value.is_finite() {
-            return Self::INFINITY;
-        }
-        let (value, exponent) =
-            if value < f64::MIN_POSITIVE { (value * two_to(64), exponent - 64) } else { (value, exponent) };
-        let bits = value.to_bits();
-        let exponent = exponent + (bits >> 52) as i64 - 1023;
+    }
+
+    /// `digits` · 2^`exponent`, rounded upwards. `digits` has at least 53 bits.
+    #[inline]
+    fn rounded(digits: u128, exponent: i64) -> Self {
+        let dropped = digits.ilog2() - 52;
+        let mantissa = ((digits - 1) >> dropped) as u64 + 1;
+        let carry = mantissa >> 53;
+        Self::saturated(mantissa >> carry, exponent + i64::from(dropped) + 52 + carry as i64)
+    }
+
+    #[inline]
+    fn saturated(mantissa: u64, exponent: i64) -> Self {
         if exponent > EXPONENT_LIMIT {
             return Self::INFINITY;
         }
-        let mantissa = f64::from_bits(bits & FRACTION_MASK | 1f64.to_bits());
         Self { exponent: exponent.max(-EXPONENT_LIMIT) as i32, mantissa }
     }
 
     /// The mantissa in [1, 2) and the exponent, unless this is zero or infinite.
     #[inline]
     pub fn parts(self) -> Option<(f64, i32)> {
-        (!self.is_zero() && self.is_finite()).then_some((self.mantissa, self.exponent))
+        self.is_ordinary().then_some((double(self.mantissa, 0), self.exponent))
+    }
+
+    #[inline]
+    fn is_ordinary(self) -> bool {
+        !self.is_zero() && self.is_finite()
     }
 
     /// The exponent and the mantissa as the two words that a cache entry holds.
     #[inline]
     pub(crate) fn to_words(self) -> (u32, u64) {
-        (self.exponent as u32, self.mantissa.to_bits())
+        (self.exponent as u32, self.mantissa)
     }
 
     #[inline]
     pub(crate) fn from_words((exponent, mantissa): (u32, u64)) -> Self {
-        Self { exponent: exponent as i32, mantissa: f64::from_bits(mantissa) }
+        Self { exponent: exponent as i32, mantissa }
     }
 
     /// Whether this is zero.
@@ -112,60 +134,68 @@ impl Magnitude {
     #[inline]
     pub fn times_power_of_two(self, exponent: i64) -> Self {
         let exponent = exponent.clamp(-4 * EXPONENT_LIMIT, 4 * EXPONENT_LIMIT);
-        self.parts().map_or(self, |(mantissa, own)| Self::scaled(mantissa, i64::from(own) + exponent))
+        if self.is_ordinary() {
+            Self::saturated(self.mantissa, i64::from(self.exponent) + exponent)
+        } else {
+            self
+        }
     }
 
     /// The square root, rounded upwards.
     #[must_use]
     pub fn sqrt(self) -> Self {
-        let Some((mantissa, exponent)) = self.parts() else { return self };
-        let square = mantissa * f64::from(1 + (exponent & 1));
-        let root = square.sqrt();
-        Self::scaled(bump(root, root.mul_add(root, -square) < 0.0), (exponent >> 1).into())
+        with_default_floats(|| {
+            let Some((mantissa, exponent)) = self.parts() else { return self };
+            let square = mantissa * f64::from(1 + (exponent & 1));
+            let root = square.sqrt();
+            Self::scaled(
+                if root.mul_add(root, -square) < 0.0 { root.next_up() } else { root },
+                (exponent >> 1).into(),
+            )
+        })
     }
 
     /// The length of the vector (`self`, `other`), rounded upwards.
     #[must_use]
     #[inline]
     pub fn hypot(self, other: Self) -> Self {
-        self.aligned(other, |large, small| {
-            // The root is off by at most two units of roundoff, and the product by one. The factor adds
-            // four, so the result is never too small.
-            (large * large + small * small).sqrt() * (1.0 + 2.0 * f64::EPSILON)
-        })
-    }
-
-    /// Applies `combine` to the mantissas of two values on the scale of the larger, unless the smaller
-    /// is zero. A far smaller one is overestimated.
-    #[inline]
-    fn aligned(self, other: Self, combine: impl FnOnce(f64, f64) -> f64) -> Self {
-        let (large, small) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
+        let (large, small) = (self.max(other), self.min(other));
         if small.is_zero() || !large.is_finite() {
             return large;
         }
-        let small = small.mantissa * two_to((small.exponent - large.exponent).max(-100));
-        Self::scaled(combine(large.mantissa, small), large.exponent.into())
+        // A far smaller one is overestimated.
+        let (a, b) =
+            (double(large.mantissa, 0), double(small.mantissa, (small.exponent - large.exponent).max(-100)));
+        // The root is off by at most two units of roundoff, and the product by one. The factor adds four, so the
+        // result is never too small.
+        let length = with_default_floats(move || (a * a + b * b).sqrt() * (1.0 + 2.0 * f64::EPSILON));
+        Self::scaled(length, large.exponent.into())
     }
 
     /// The base-2 logarithm, to about a double's accuracy and in no fixed direction.
     pub fn log2(self) -> f64 {
-        self.parts().map_or_else(|| self.to_f64().log2(), |(m, exponent)| m.log2() + f64::from(exponent))
+        with_default_floats(|| {
+            self.parts().map_or_else(|| self.to_f64().log2(), |(m, exponent)| m.log2() + f64::from(exponent))
+        })
     }
 
     /// The least double that is at least this.
     pub fn to_f64(self) -> f64 {
-        match self.parts() {
-            Some((mantissa, exponent @ -1022..=1023)) => mantissa * two_to(exponent),
-            _ => self.to_float().to_f64_round(Round::Up),
+        match self.exponent {
+            i32::MIN => 0.0,
+            // A subnormal's bits count units of 2^-1074.
+            exponent @ ..-1022 => f64::from_bits(self.mantissa.div_ceil(1 << (-1022 - exponent).min(53))),
+            exponent @ -1022..=1023 => double(self.mantissa, exponent),
+            1024.. => f64::INFINITY,
         }
     }
 
     /// The same number as a 53-bit rug float.
     pub fn to_float(self) -> Float {
-        match self.parts() {
+        with_default_floats(|| match self.parts() {
             Some((mantissa, exponent)) => Float::with_val(53, mantissa) << exponent,
             None => Float::with_val(53, if self.is_zero() { 0.0 } else { f64::INFINITY }),
-        }
+        })
     }
 
     /// The shortest decimal that parses back to this number. It suits a setting such as δ; print a
@@ -178,24 +208,18 @@ impl Magnitude {
     }
 
     fn decimal(self, digits: usize, round: Round) -> String {
-        match self.to_float().to_sign_string_exp_round(10, Some(digits), round) {
+        with_default_floats(|| match self.to_float().to_sign_string_exp_round(10, Some(digits), round) {
             (_, text, None) => text,
             (_, text, Some(exponent)) if digits == 1 => format!("{text}e{}", exponent - 1),
             (_, text, Some(exponent)) => format!("{}.{}e{}", &text[..1], &text[1..], exponent - 1),
-        }
+        })
     }
 }
 
-/// 2^`exponent` for an exponent of a normal double.
+/// The double with this mantissa and the exponent of a normal number.
 #[inline]
-fn two_to(exponent: i32) -> f64 {
-    f64::from_bits(((exponent + 1023) as u64) << 52)
-}
-
-/// The next double above the positive `value` if that is `too_low`, and otherwise `value` itself.
-#[inline]
-fn bump(value: f64, too_low: bool) -> f64 {
-    f64::from_bits(value.to_bits() + u64::from(too_low))
+fn double(mantissa: u64, exponent: i32) -> f64 {
+    f64::from_bits((((exponent + 1022) as u64) << 52) + mantissa)
 }
 
 impl Add for Magnitude {
@@ -203,10 +227,14 @@ impl Add for Magnitude {
 
     #[inline]
     fn add(self, other: Self) -> Self {
-        self.aligned(other, |large, small| {
-            let sum = large + small;
-            bump(sum, sum - large < small)
-        })
+        let (large, small) = (self.max(other), self.min(other));
+        if small.is_zero() || !large.is_finite() {
+            return large;
+        }
+        // Past this gap the smaller only makes the sum round up, however small it is.
+        let gap = (large.exponent - small.exponent).min(64);
+        let sum = (u128::from(large.mantissa) << gap) + u128::from(small.mantissa);
+        Self::rounded(sum, i64::from(large.exponent - gap) - 52)
     }
 }
 
@@ -222,12 +250,11 @@ impl Mul for Magnitude {
 
     #[inline]
     fn mul(self, other: Self) -> Self {
-        let (Some((a, a_exponent)), Some((b, b_exponent))) = (self.parts(), other.parts()) else {
+        if !(self.is_ordinary() && other.is_ordinary()) {
             return if self.is_zero() || other.is_zero() { Self::ZERO } else { Self::INFINITY };
-        };
-        let product = a * b;
-        let exponent = [a_exponent, b_exponent].map(i64::from).iter().sum();
-        Self::scaled(bump(product, a.mul_add(b, -product) > 0.0), exponent)
+        }
+        let product = u128::from(self.mantissa) * u128::from(other.mantissa);
+        Self::rounded(product, i64::from(self.exponent + other.exponent) - 104)
     }
 }
 
@@ -236,28 +263,11 @@ impl Div for Magnitude {
     type Output = Self;
 
     fn div(self, other: Self) -> Self {
-        let (Some((a, a_exponent)), Some((b, b_exponent))) = (self.parts(), other.parts()) else {
+        if !(self.is_ordinary() && other.is_ordinary()) {
             return if other.is_zero() || !self.is_finite() { Self::INFINITY } else { Self::ZERO };
-        };
-        let quotient = a / b;
-        let exponent = [a_exponent, -b_exponent].map(i64::from).iter().sum();
-        Self::scaled(bump(quotient, quotient.mul_add(b, -a) < 0.0), exponent)
-    }
-}
-
-impl Eq for Magnitude {}
-
-impl Ord for Magnitude {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        (self.exponent, self.mantissa.to_bits()).cmp(&(other.exponent, other.mantissa.to_bits()))
-    }
-}
-
-impl PartialOrd for Magnitude {
-    #[inline]
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
+        }
+        let quotient = (u128::from(self.mantissa) << 64).div_ceil(other.mantissa.into());
+        Self::rounded(quotient, i64::from(self.exponent - other.exponent) - 64)
     }
 }
 
@@ -289,12 +299,14 @@ impl FromStr for Magnitude {
     type Err = ParseMagnitudeError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Float::parse(text)
-            .ok()
-            .map(|parsed| Float::with_val_round(53, parsed, Round::Nearest))
-            .filter(|(value, direction)| *value > 0 || (value.is_zero() && direction.is_eq()))
-            .map(|(value, _)| Self::of_float(&value))
-            .filter(|magnitude| magnitude.is_finite())
-            .ok_or_else(|| ParseMagnitudeError(text.to_owned()))
+        with_default_floats(|| {
+            Float::parse(text)
+                .ok()
+                .map(|parsed| Float::with_val_round(53, parsed, Round::Nearest))
+                .filter(|(value, direction)| *value > 0 || (value.is_zero() && direction.is_eq()))
+                .map(|(value, _)| Self::of_float(&value))
+                .filter(|magnitude| magnitude.is_finite())
+                .ok_or_else(|| ParseMagnitudeError(text.to_owned()))
+        })
     }
 }

@@ -7,6 +7,7 @@ use super::magnitude::Magnitude;
 use super::running::ErrorBound;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_PRECISION, MAX_VARIABLES};
+use crate::resources::with_default_floats;
 
 /// The precision of intermediate results. Each is rounded to the safe side, so this only sets how tight
 /// they are.
@@ -96,15 +97,17 @@ impl WorstCase {
 
     /// The bound with all its terms: ((1+ε)^(n+1) − 1)·C and δ·Σ<sub>j=0..n</sub> 2^j·(1+ε)^j.
     pub fn full(&self, delta: Magnitude) -> ErrorBound {
-        let (steps, epsilon) = (self.variables + 1, self.epsilon().to_float());
-        // Through the logarithm, since 1 + ε would need as many bits as the leaves have.
-        let logarithm = above(epsilon.ln_1p_ref());
-        let growth = above(above(&logarithm * steps).exp_m1_ref());
-        // The sum is geometric, with the ratio 2·(1+ε).
-        let power = above(&growth + 1u32) << steps;
-        let ratio_less_one = below(&(epsilon << 1u32) + 1u32);
-        let sum = above(&above(&power - 1u32) / &ratio_less_one);
-        ErrorBound::new(Magnitude::of_float(&growth) * self.scale, Magnitude::of_float(&sum) * delta)
+        with_default_floats(|| {
+            let (steps, epsilon) = (self.variables + 1, self.epsilon().to_float());
+            // Through the logarithm, since 1 + ε would need as many bits as the leaves have.
+            let logarithm = above(epsilon.ln_1p_ref());
+            let growth = above(above(&logarithm * steps).exp_m1_ref());
+            // The sum is geometric, with the ratio 2·(1+ε).
+            let power = above(&growth + 1u32) << steps;
+            let ratio_less_one = below(&(epsilon << 1u32) + 1u32);
+            let sum = above(&above(&power - 1u32) / &ratio_less_one);
+            ErrorBound::new(Magnitude::of_float(&growth) * self.scale, Magnitude::of_float(&sum) * delta)
+        })
     }
 }
 

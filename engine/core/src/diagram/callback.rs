@@ -4,6 +4,7 @@
 //! locked. A first pass finds the pairs of leaves, the function is called for each, and a second pass
 //! builds the result.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -17,7 +18,7 @@ use crate::accuracy::Norm;
 use crate::error::Result;
 use crate::operations::apply::Pointwise;
 use crate::operations::{Laws, Outcome, Worker, callback};
-use crate::resources::Lease;
+use crate::resources::{Lease, reset_floats, with_default_floats};
 use crate::tables::{Id, Shortage};
 use crate::values::Value;
 use crate::values::arithmetic::Rounded;
@@ -47,7 +48,8 @@ impl<V: Value> Diagram<V> {
     /// The function runs once for each distinct pair of values, on any thread. It may block or use rayon,
     /// and holds up no other caller. It must not use a manager or a diagram: methods that can fail then
     /// may, and the others may panic. The bound covers what the engine does to the values that it returns,
-    /// not its own rounding.
+    /// not its own rounding. It starts with the [default arithmetic](crate::with_default_floats), whatever the
+    /// caller has, and any change that it makes to that is undone.
     ///
     /// ```
     /// use spinney::{Manager, Settings};
@@ -66,7 +68,9 @@ impl<V: Value> Diagram<V> {
         manager.check_owns(other)?;
         let (_pin, memory) = (manager.tables()?.pin(), manager.resources().lease());
         let Pairs { list, places } = self.pairs(other, &memory)?;
-        let values = manager.evaluate_all(&list, &function, &memory)?;
+        // The engine must not go on in a floating-point state that the function has left behind.
+        let function = |a: &V, b: &V| with_default_floats(|| function(a, b));
+        let values = with_default_floats(|| manager.evaluate_all(&list, &function, &memory))?;
         manager.compute(1, (Norm::Max, self.span().max(other.span())), &|worker, leaves| {
             let on_leaves = &|worker: &mut Worker, a, b| {
                 let place = places[&(a, b)];
@@ -142,7 +146,12 @@ impl<V: Value> Manager<V> {
             Ok(values)
         };
         match pool {
-            Some(pool) => pool.run(|| pairs.par_chunks(BATCH).map(batch).collect()),
+            Some(pool) => pool.run(|| {
+                let values = catch_unwind(AssertUnwindSafe(|| pairs.par_chunks(BATCH).map(batch).collect()));
+                // Tasks that the function gave to rayon may have changed the state of any worker.
+                rayon::broadcast(|_| reset_floats());
+                values.unwrap_or_else(|panic| resume_unwind(panic))
+            }),
             None => pairs.chunks(BATCH).map(batch).collect(),
         }
     }

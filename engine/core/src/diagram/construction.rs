@@ -2,10 +2,11 @@
 
 use super::handle::{Bounded, Diagram, check_count};
 use super::manager::Manager;
-use crate::accuracy::Norm;
+use crate::accuracy::{Magnitude, Norm, RunningError};
 use crate::error::{Error, Result};
 use crate::operations::build::{Dense, Sparse, tag_count};
 use crate::operations::{Outcome, Worker};
+use crate::resources::with_default_floats;
 use crate::tables::Id;
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
@@ -179,7 +180,7 @@ impl<V: Value> Manager<V> {
     ) -> Result<Bounded<V>> {
         check_count(variables)?;
         let mut keys = keys.zip(0..).map(|(key, place)| Ok((key?, place))).collect::<Result<Vec<_>>>()?;
-        if !(0..keys.len()).all(|place| arithmetic::is_finite(value(place))) {
+        if !with_default_floats(|| (0..keys.len()).all(|place| arithmetic::is_finite(value(place)))) {
             return Err(Error::NotFinite);
         }
         keys.sort_unstable();
@@ -191,10 +192,17 @@ impl<V: Value> Manager<V> {
                     let term = |&(_, place): &(u128, usize)| {
                         Rounded::exact(value(place).clone()).canonical(self.precision())
                     };
-                    match keys[run].iter().map(term).reduce(|sum, term| sum.plus(&term)) {
-                        Some(sum) => worker.make_leaf(leaves, sum),
-                        None => Ok(Outcome::exact(Id::ZERO)),
-                    }
+                    // A slack is rounded up at each addition, which would compound over a long run. So the
+                    // errors of all but the last sum are added up in full precision.
+                    let mut earlier = Magnitude::ZERO;
+                    let sum = keys[run].iter().map(term).reduce(|sum, term| {
+                        earlier += sum.error().into();
+                        Rounded::exact(sum.value).plus(&term)
+                    });
+                    let Some(sum) = sum else { return Ok(Outcome::exact(Id::ZERO)) };
+                    Ok(worker
+                        .make_leaf(leaves, sum)?
+                        .after(RunningError { rounding: earlier.into(), ..RunningError::EXACT }))
                 },
             };
             sparse.build(worker, 0, 0..keys.len())

@@ -5,6 +5,7 @@ use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
 use super::snapshot::{Link, Snapshot};
+use crate::resources::with_default_floats;
 use crate::values::{Value, arithmetic};
 
 pub(crate) const DOT_HEADER: &str =
@@ -120,9 +121,10 @@ impl<'a, V: Value> Dot<'a, V> {
     }
 
     fn shows(&self, link: Link) -> bool {
-        let is_zero =
-            matches!(link, Link::Leaf(place) if arithmetic::is_zero(&self.snapshot.leaves()[place as usize]));
-        self.shows_zero || !is_zero || link == self.snapshot.root()
+        with_default_floats(|| {
+            let is_zero = matches!(link, Link::Leaf(place) if arithmetic::is_zero(&self.snapshot.leaves()[place as usize]));
+            self.shows_zero || !is_zero || link == self.snapshot.root()
+        })
     }
 }
 

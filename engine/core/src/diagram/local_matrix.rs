@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::operations::local::{Kernel, Pair, Program, Single};
 use crate::operations::multiply::make_blocks;
 use crate::operations::{Outcome, Step, Worker};
+use crate::resources::with_default_floats;
 use crate::tables::{Id, Leaves};
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
@@ -78,7 +79,7 @@ impl<V: Value> LocalMatrix<V> {
                 "the entries of the matrix must have {precision} bits of precision"
             )));
         }
-        Ok((self.compile(&roles), entries))
+        Ok((with_default_floats(|| self.compile(&roles)), entries))
     }
 
     /// One more than the last variable that the matrix names.
@@ -99,7 +100,7 @@ impl<V: Value> LocalMatrix<V> {
                 "the matrix names variable {last}, but only the first {variables} variables are in use"
             )));
         }
-        if !self.blocks.as_flattened().iter().all(arithmetic::is_finite) {
+        if !with_default_floats(|| self.blocks.as_flattened().iter().all(arithmetic::is_finite)) {
             return Err(Error::NotFinite);
         }
         Ok(roles)

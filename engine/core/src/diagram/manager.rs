@@ -7,7 +7,7 @@ use super::settings::Settings;
 use crate::accuracy::Magnitude;
 use crate::error::Result;
 use crate::operations::{Call, Step, Worker, callback};
-use crate::resources::{Lease, Resources};
+use crate::resources::{Lease, Resources, with_default_floats};
 use crate::tables::{Access, Leaves, Reading, SharedTables, Tables};
 use crate::values::Value;
 
@@ -124,7 +124,9 @@ impl<V: Value> Manager<V> {
     /// ```
     pub fn new(settings: Settings) -> Result<Self> {
         let precision = settings.checked_precision::<V>()?;
-        let tables = Tables::new(settings.delta, precision, settings.capacity(), settings.resources)?;
+        let tables = with_default_floats(|| {
+            Tables::new(settings.delta, precision, settings.capacity(), settings.resources)
+        })?;
         Ok(Self(SharedTables::new(tables)))
     }
 
@@ -145,7 +147,7 @@ impl<V: Value> Manager<V> {
     /// ```
     pub fn collect(&self) {
         drop(self.tables_or_panic());
-        self.shared_tables().trim(false).expect("only an interruption is an error");
+        with_default_floats(|| self.shared_tables().trim(false)).expect("only an interruption is an error");
     }
 
     /// How full the tables are.
@@ -170,7 +172,7 @@ impl<V: Value> Manager<V> {
     pub fn reserve(&self, bytes: usize) -> Result<Lease> {
         callback::check_outside()?;
         self.resources().reserve(bytes).or_else(|_| {
-            self.shared_tables().trim(true)?;
+            with_default_floats(|| self.shared_tables().trim(true))?;
             self.resources().reserve(bytes)
         })
     }
@@ -197,8 +199,10 @@ impl<V: Value> Manager<V> {
         callback::check_outside()?;
         self.resources().check()?;
         let mut call = Call::new(self.resources(), tag_count, self.0.step_limit.load(Relaxed));
-        self.shared_tables()
-            .run(&mut |access| Ok(call.attempt(access, recursion)?.map(|done| keep(access, done))))?
+        with_default_floats(|| {
+            self.shared_tables()
+                .run(&mut |access| Ok(call.attempt(access, recursion)?.map(|done| keep(access, done))))
+        })?
     }
 }
 

@@ -7,7 +7,7 @@ use super::inspection::map_bytes;
 use super::manager::Manager;
 use crate::accuracy::{ErrorBound, Magnitude};
 use crate::error::Result;
-use crate::resources::Lease;
+use crate::resources::{Lease, with_default_floats};
 use crate::tables::Id;
 use crate::values::{Value, arithmetic, functions};
 
@@ -45,10 +45,16 @@ pub struct Branch {
 /// assert_eq!((snapshot.nodes()[0].variable, snapshot.leaves()), (7, &[0.0, 1.0][..]));
 /// # Ok::<(), spinney::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Snapshot<V> {
     nodes: Vec<Branch>,
     leaves: Vec<V>,
+}
+
+impl<V: PartialEq> PartialEq for Snapshot<V> {
+    fn eq(&self, other: &Self) -> bool {
+        self.nodes == other.nodes && with_default_floats(|| self.leaves == other.leaves)
+    }
 }
 
 impl<V> Snapshot<V> {
@@ -82,20 +88,22 @@ impl<V: Value> Manager<V> {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn import<W: Value>(&self, snapshot: &Snapshot<W>) -> Result<Bounded<V>> {
-        // The import holds a converted value and an id for each leaf, and an id for each node.
-        let limbs = arithmetic::small::<V>(1, self.precision()).allocated_bytes();
-        let ids = (snapshot.nodes.len() + snapshot.leaves.len()) * size_of::<Id>();
-        let _memory = self.reserve(ids + snapshot.leaves.len() * (size_of::<V>() + limbs))?;
-        let mut moved = Magnitude::ZERO;
-        let mut convert = |leaf| {
-            self.resources().check()?;
-            let (value, distance) = functions::convert::<W, V>(leaf, self.precision())?;
-            moved = moved.max(distance);
-            Ok(value)
-        };
-        let values = snapshot.leaves.iter().map(&mut convert).collect::<Result<Vec<_>>>()?;
-        let diagram = self.assemble(&values, &snapshot.nodes)?;
-        Ok(Bounded { diagram, error: ErrorBound::new(moved, Magnitude::ZERO) })
+        with_default_floats(|| {
+            // The import holds a converted value and an id for each leaf, and an id for each node.
+            let limbs = arithmetic::small::<V>(1, self.precision()).allocated_bytes();
+            let ids = (snapshot.nodes.len() + snapshot.leaves.len()) * size_of::<Id>();
+            let _memory = self.reserve(ids + snapshot.leaves.len() * (size_of::<V>() + limbs))?;
+            let mut moved = Magnitude::ZERO;
+            let mut convert = |leaf| {
+                self.resources().check()?;
+                let (value, distance) = functions::convert::<W, V>(leaf, self.precision())?;
+                moved = moved.max(distance);
+                Ok(value)
+            };
+            let values = snapshot.leaves.iter().map(&mut convert).collect::<Result<Vec<_>>>()?;
+            let diagram = self.assemble(&values, &snapshot.nodes)?;
+            Ok(Bounded { diagram, error: ErrorBound::new(moved, Magnitude::ZERO) })
+        })
     }
 
     /// The diagram with exactly these finite leaves and ordered nodes, laid out as in a [`Snapshot`].

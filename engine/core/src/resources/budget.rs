@@ -75,6 +75,10 @@ impl Lease {
         Self { budget: Arc::clone(budget), bytes: AtomicUsize::new(0) }
     }
 
+    pub(crate) fn is_from(&self, budget: &Arc<Budget>) -> bool {
+        Arc::ptr_eq(&self.budget, budget)
+    }
+
     /// The bytes that this lease holds.
     pub fn bytes(&self) -> usize {
         self.bytes.load(Relaxed)

@@ -1,6 +1,7 @@
 //! The threads, memory and time that managers may use.
 
 mod budget;
+mod floats;
 mod pages;
 mod pool;
 
@@ -10,6 +11,8 @@ use std::time::{Duration, Instant};
 
 pub(crate) use budget::Budget;
 pub use budget::Lease;
+pub(crate) use floats::reset_floats;
+pub use floats::with_default_floats;
 pub use pages::prefer_huge_pages;
 pub(crate) use pool::{Claim, Pool};
 
@@ -114,8 +117,15 @@ impl Resources {
         self.budget.exhausted()
     }
 
+    /// Starts the worker threads, unless they are running. It is false if callers have to do the work themselves,
+    /// because there is only one thread or the system has refused to start more. A later call tries again.
+    pub fn start_threads(&self) -> bool {
+        self.threads() > 1 && self.pool.share().is_ok()
+    }
+
     /// Runs `work` on the worker threads, so that rayon's parallel iterators inside it use them. It must not
-    /// call a manager. With one thread the work belongs on the caller's, so check [`threads`](Self::threads) first.
+    /// call a manager, and its tasks must leave the threads' floating-point modes as they are. Unless
+    /// [`start_threads`](Self::start_threads) is true, the work belongs on the caller's thread.
     ///
     /// ```
     /// let resources = spinney::Resources::new().with_threads(3);
@@ -123,7 +133,7 @@ impl Resources {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> Result<R> {
-        Ok(self.pool.share()?.run(work))
+        Ok(self.pool.share()?.run(|| with_default_floats(work)))
     }
 
     /// Fails if the work was cancelled or its time is up. Long loops around the engine call this.

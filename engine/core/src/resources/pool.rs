@@ -17,6 +17,7 @@ use std::{process, thread};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rug::float::{FreeCache, free_cache};
 
+use super::floats::reset_floats;
 use crate::error::{Error, Result};
 
 const STACK_BYTES: usize = 16 << 20;
@@ -124,6 +125,8 @@ impl Pool {
             .spawn_handler(|worker| {
                 let name = format!("spinney-{}", worker.index());
                 workers.0.push(thread::Builder::new().name(name).stack_size(STACK_BYTES).spawn(|| {
+                    // A thread inherits the floating-point state of the one that starts it.
+                    reset_floats();
                     worker.run();
                     // MPFR keeps constants and spare integers for each thread, and never frees them itself.
                     free_cache(FreeCache::Local);

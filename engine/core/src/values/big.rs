@@ -110,7 +110,18 @@ impl Scalar for Float {
     }
 
     fn two_products(a: &Self, b: &Self, c: &Self, d: &Self, subtract: bool) -> (Self, Coarse) {
-        if subtract { rounded(a.prec(), a * b - c * d) } else { rounded(a.prec(), a * b + c * d) }
+        // If one product is zero and the other is out of MPFR's range, its fused operation returns a malformed
+        // number. So it is given no zeros.
+        if c.is_zero() || d.is_zero() {
+            rounded(a.prec(), a * b)
+        } else if a.is_zero() || b.is_zero() {
+            let (product, slack) = rounded(a.prec(), c * d);
+            (if subtract { -product } else { product }, slack)
+        } else if subtract {
+            rounded(a.prec(), a * b - c * d)
+        } else {
+            rounded(a.prec(), a * b + c * d)
+        }
     }
 
     fn shifted(&self, exponent: i64) -> (Self, Coarse) {
@@ -131,7 +142,7 @@ impl Scalar for Float {
     }
 
     fn cells(&self, grid: &Grid) -> Cells {
-        SCRATCH.with_borrow_mut(|slice| {
+        let cells = |slice: &mut Integer| {
             slice.assign(0);
             if let (Some(digits), Some(exponent)) = (self.get_significand(), self.get_exp()) {
                 let (exponent, width) = (i64::from(exponent), i64::from(grid.width_log2));
@@ -155,7 +166,11 @@ impl Scalar for Float {
                 - i32::from(offset < SLICES_IN_REACH);
             *slice += step;
             Cells { home, neighbour: (step != 0).then(|| hash(slice)) }
-        })
+        };
+        // The working space is gone if the caller is the destructor of another thread-local.
+        SCRATCH
+            .try_with(|scratch| cells(&mut scratch.borrow_mut()))
+            .unwrap_or_else(|_| cells(&mut Integer::new()))
     }
 
     fn heap_bytes(&self) -> usize {

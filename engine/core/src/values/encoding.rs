@@ -138,6 +138,6 @@ pub fn take_magnitude(bytes: &mut &[u8]) -> Decoded<Magnitude> {
     let stored = take(bytes, 12)?;
     let mut fields = stored;
     let mantissa = f64::from_le_bytes(take_array(&mut fields)?);
-    let value = Magnitude::scaled(mantissa.abs(), i32::from_le_bytes(take_array(&mut fields)?).into());
+    let value = Magnitude::scaled(mantissa, i32::from_le_bytes(take_array(&mut fields)?).into());
     if encode_magnitude(value) == stored { Ok(value) } else { Err("a bound or threshold is malformed") }
 }

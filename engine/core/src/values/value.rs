@@ -9,6 +9,7 @@ use super::scalar::Scalar;
 use super::text;
 use crate::accuracy::Magnitude;
 use crate::limits::MAX_PRECISION;
+use crate::resources::with_default_floats;
 
 /// A type that leaves can hold: `f32`, `f64`, [`rug::Float`], and their complex forms
 /// [`Complex32`](num_complex::Complex32), [`Complex64`](num_complex::Complex64) and
@@ -25,35 +26,45 @@ pub trait Value: Parts + Clone + Debug + PartialEq + Send + Sync + 'static {
     /// The value nearest to `value`. Real types take its real part. Only rug's types use `precision`.
     /// A rational has no NaN or infinity, and is 0 for those.
     fn from_complex(value: &rug::Complex, precision: u32) -> Self {
-        let round = |part| Self::Part::from_float(part, precision.clamp(1, MAX_PRECISION));
-        Self::from_parts(round(value.real()), || round(value.imag()))
+        with_default_floats(|| {
+            let round = |part| Self::Part::from_float(part, precision.clamp(1, MAX_PRECISION));
+            Self::from_parts(round(value.real()), || round(value.imag()))
+        })
     }
 
     /// The value nearest to `value`. Only rug's types use `precision`.
     fn from_rational(value: &Rational, precision: u32) -> Self {
-        let precision = precision.clamp(1, MAX_PRECISION);
-        Self::from_parts(Self::Part::from_rational(value, precision), || Self::Part::small(0, precision))
+        with_default_floats(|| {
+            let precision = precision.clamp(1, MAX_PRECISION);
+            Self::from_parts(Self::Part::from_rational(value, precision), || Self::Part::small(0, precision))
+        })
     }
 
     /// The value as a rug complex number of its own precision, exactly. A rational is rounded to 256 bits.
     fn to_complex(&self) -> rug::Complex {
-        let re = self.re().to_float();
-        let im = self.im().map_or_else(|| Float::new(re.prec()), Scalar::to_float);
-        (re, im).into()
+        with_default_floats(|| {
+            let re = self.re().to_float();
+            let im = self.im().map_or_else(|| Float::new(re.prec()), Scalar::to_float);
+            (re, im).into()
+        })
     }
 
     /// The modulus, rounded upwards.
     #[inline]
     fn magnitude(&self) -> Magnitude {
-        let re = self.re().magnitude();
-        self.im().map_or(re, |im| re.hypot(im.magnitude()))
+        with_default_floats(|| {
+            let re = self.re().magnitude();
+            self.im().map_or(re, |im| re.hypot(im.magnitude()))
+        })
     }
 
     /// The modulus of the difference, rounded upwards by at most a few parts in 2^52.
     #[inline]
     fn distance(&self, other: &Self) -> Magnitude {
-        let re = self.re().distance(other.re());
-        self.im().zip(other.im()).map_or(re, |(a, b)| re.hypot(a.distance(b)))
+        with_default_floats(|| {
+            let re = self.re().distance(other.re());
+            self.im().zip(other.im()).map_or(re, |(a, b)| re.hypot(a.distance(b)))
+        })
     }
 
     /// The memory that the value owns outside itself, with the allocator's overhead.
@@ -63,7 +74,7 @@ pub trait Value: Parts + Clone + Debug + PartialEq + Send + Sync + 'static {
 
     /// The value as a drawing shows it: a rational in full, and each part of any other to six digits.
     fn to_label(&self) -> String {
-        text::short(self.re(), self.im())
+        with_default_floats(|| text::short(self.re(), self.im()))
     }
 }
 

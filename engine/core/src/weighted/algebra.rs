@@ -5,6 +5,7 @@ use crate::accuracy::Norm;
 use crate::diagram::{self, Diagram, LocalMatrix, check_count};
 use crate::error::{Error, Result};
 use crate::operations::weighted::{Edge, Kernel, Scaled};
+use crate::resources::with_default_floats;
 use crate::tables::Id;
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
@@ -30,7 +31,7 @@ impl<V: Value> Vector<V> {
 
     /// The vector times a number, which takes constant time.
     pub fn scale(&self, factor: V) -> Result<Bounded<V>> {
-        if !arithmetic::is_finite(&factor) {
+        if !with_default_floats(|| arithmetic::is_finite(&factor)) {
             return Err(Error::NotFinite);
         }
         self.manager().compute_weighted(0, self.span(), &|_, _, _| {

@@ -8,6 +8,7 @@ use crate::accuracy::Magnitude;
 use crate::diagram::{self, Diagram, Link, Manager, check_count};
 use crate::error::{Error, Result};
 use crate::operations::weighted::{Edge, Factor, Part, Scaled, length_factor};
+use crate::resources::with_default_floats;
 use crate::tables::Id;
 use crate::values::{Value, arithmetic, functions};
 
@@ -36,31 +37,33 @@ impl<V: Value> Manager<V> {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn import_weighted<W: Value>(&self, factors: &[(&Snapshot<W>, &[u32])]) -> Result<Bounded<V>> {
-        check_floating::<V>()?;
-        let mut names: Vec<u32> = factors.iter().flat_map(|(_, names)| names.iter().copied()).collect();
-        names.sort_unstable();
-        if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
-            return Err(Error::invalid(format!("variable {} is named twice", pair[0])));
-        }
-        let span = names.last().map_or(0, |last| last.saturating_add(1));
-        check_count(span)?;
-        for (snapshot, names) in factors {
-            if let Some(node) = snapshot.nodes.iter().find(|node| node.variable as usize >= names.len()) {
-                return Err(Error::invalid(format!(
-                    "variable {} of a snapshot has no new name",
-                    node.variable
-                )));
+        with_default_floats(|| {
+            check_floating::<V>()?;
+            let mut names: Vec<u32> = factors.iter().flat_map(|(_, names)| names.iter().copied()).collect();
+            names.sort_unstable();
+            if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
+                return Err(Error::invalid(format!("variable {} is named twice", pair[0])));
             }
-            if !snapshot.nodes.iter().flat_map(|node| &node.weights).all(arithmetic::is_finite) {
-                return Err(Error::NotFinite);
+            let span = names.last().map_or(0, |last| last.saturating_add(1));
+            check_count(span)?;
+            for (snapshot, names) in factors {
+                if let Some(node) = snapshot.nodes.iter().find(|node| node.variable as usize >= names.len()) {
+                    return Err(Error::invalid(format!(
+                        "variable {} of a snapshot has no new name",
+                        node.variable
+                    )));
+                }
+                if !snapshot.nodes.iter().flat_map(|node| &node.weights).all(arithmetic::is_finite) {
+                    return Err(Error::NotFinite);
+                }
             }
-        }
-        let longest = factors.iter().map(|(snapshot, _)| snapshot.nodes.len()).max().unwrap_or(0);
-        let limbs = arithmetic::small::<V>(1, self.precision()).allocated_bytes();
-        let _memory = self.reserve(longest * (size_of::<(Scaled<V>, Magnitude)>() + limbs))?;
-        let factors = factors.iter().map(|&(snapshot, names)| self.factor(snapshot, names));
-        let factors = factors.collect::<Result<Vec<_>>>()?;
-        self.compute_weighted(0, span, &|worker, context, _| context.product(worker, &factors))
+            let longest = factors.iter().map(|(snapshot, _)| snapshot.nodes.len()).max().unwrap_or(0);
+            let limbs = arithmetic::small::<V>(1, self.precision()).allocated_bytes();
+            let _memory = self.reserve(longest * (size_of::<(Scaled<V>, Magnitude)>() + limbs))?;
+            let factors = factors.iter().map(|&(snapshot, names)| self.factor(snapshot, names));
+            let factors = factors.collect::<Result<Vec<_>>>()?;
+            self.compute_weighted(0, span, &|worker, context, _| context.product(worker, &factors))
+        })
     }
 
     fn factor<'a, W: Value>(&'a self, snapshot: &'a Snapshot<W>, names: &'a [u32]) -> Result<Factor<'a, V>> {

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::snapshot::Snapshot;
 use crate::diagram::{DOT_HEADER, Link, Name, Quoted};
+use crate::resources::with_default_floats;
 use crate::values::{Value, arithmetic};
 
 impl<V: Value> Snapshot<V> {
@@ -34,8 +35,10 @@ impl<V: Value> Snapshot<V> {
             for (side, style) in ["dashed", "solid"].into_iter().enumerate() {
                 let (parent, child, weight) =
                     (Name(Link::Node(place)), Name(node.children[side]), &node.weights[side]);
-                if !arithmetic::is_zero(weight) {
-                    let label = if arithmetic::is_one(weight) { String::new() } else { weight.to_label() };
+                if with_default_floats(|| !arithmetic::is_zero(weight)) {
+                    let label = with_default_floats(|| {
+                        if arithmetic::is_one(weight) { String::new() } else { weight.to_label() }
+                    });
                     writeln!(writer, "  {parent} -> {child} [style={style}, label={}];", Quoted(&label))?;
                 }
             }

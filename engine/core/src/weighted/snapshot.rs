@@ -6,11 +6,11 @@ use super::vector::Vector;
 use crate::accuracy::Magnitude;
 use crate::diagram::{self, Link, check_count, map_bytes};
 use crate::error::{Error, Result};
-use crate::resources::Resources;
+use crate::resources::{Resources, with_default_floats};
 use crate::values::{Scalar, Value, arithmetic};
 
 /// An inner node of a [`Snapshot`]: the vector whose halves are its children times their weights.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Node<V> {
     /// The variable that it tests.
@@ -33,13 +33,27 @@ pub struct Node<V> {
 /// assert_eq!(snapshot.scale(), (&1.25, 2));
 /// # Ok::<(), spinney::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Snapshot<V> {
     pub(super) nodes: Vec<Node<V>>,
     pub(super) weight: V,
     pub(super) exponent: i64,
     /// Whether the nodes are in normal form, as those of a manager are.
     pub(super) is_normal: bool,
+}
+
+impl<V: PartialEq> PartialEq for Node<V> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.variable, self.children) == (other.variable, other.children)
+            && with_default_floats(|| self.weights == other.weights)
+    }
+}
+
+impl<V: PartialEq> PartialEq for Snapshot<V> {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.nodes, self.exponent, self.is_normal) == (&other.nodes, other.exponent, other.is_normal)
+            && with_default_floats(|| self.weight == other.weight)
+    }
 }
 
 impl<V> Snapshot<V> {
@@ -134,7 +148,7 @@ impl<V: Value> Snapshot<V> {
     }
 
     fn entry(value: &V) -> Pending<V> {
-        (!arithmetic::is_zero(value)).then(|| (Link::Leaf(0), value.clone()))
+        with_default_floats(|| (!arithmetic::is_zero(value)).then(|| (Link::Leaf(0), value.clone())))
     }
 
     fn zero(&self) -> (Link, V) {

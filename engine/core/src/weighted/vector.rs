@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::operations::walk::post_order;
 use crate::operations::weighted::{Context, Edge, Scaled, length_factor};
 use crate::operations::{Step, Worker};
+use crate::resources::with_default_floats;
 use crate::tables::{self, Access, DiagramKind, Id, Root, Tables};
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
@@ -175,25 +176,29 @@ impl<V: Value> Vector<V> {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn evaluate(&self, assignment: &[bool]) -> Result<Complex> {
-        let tables = self.manager().tables()?;
-        let bits = self.manager().precision() + GUARD_BITS;
-        let mut entry = Complex::with_val(bits, self.weight.to_complex()) << self.exponent as isize;
-        // Each variable that is 1 must be met on the way, or the entry is zero.
-        let (mut id, mut ones) = (self.root.id(), assignment.iter().filter(|&&value| value).count());
-        while !id.is_leaf() {
-            let node = tables.weighted.get(id);
-            let side = usize::from(assignment.get(node.variable as usize) == Some(&true));
-            entry *= node.weights[side].to_complex();
-            (id, ones) = (node.children[side], ones - side);
-        }
-        Ok(if ones == 0 && id == Id::ONE { entry } else { Complex::new(bits) })
+        with_default_floats(|| {
+            let tables = self.manager().tables()?;
+            let bits = self.manager().precision() + GUARD_BITS;
+            let mut entry = Complex::with_val(bits, self.weight.to_complex()) << self.exponent as isize;
+            // Each variable that is 1 must be met on the way, or the entry is zero.
+            let (mut id, mut ones) = (self.root.id(), assignment.iter().filter(|&&value| value).count());
+            while !id.is_leaf() {
+                let node = tables.weighted.get(id);
+                let side = usize::from(assignment.get(node.variable as usize) == Some(&true));
+                entry *= node.weights[side].to_complex();
+                (id, ones) = (node.children[side], ones - side);
+            }
+            Ok(if ones == 0 && id == Id::ONE { entry } else { Complex::new(bits) })
+        })
     }
 }
 
 impl<V: PartialEq> PartialEq for Vector<V> {
     fn eq(&self, other: &Self) -> bool {
-        (self.root.name, &self.weight, self.exponent) == (other.root.name, &other.weight, other.exponent)
-            && self.manager() == other.manager()
+        with_default_floats(|| {
+            (self.root.name, &self.weight, self.exponent) == (other.root.name, &other.weight, other.exponent)
+                && self.manager() == other.manager()
+        })
     }
 }
 
