@@ -95,6 +95,15 @@ fn gates_and_their_matrices_count_against_the_cap() {
 }
 
 #[test]
+fn input_counts_against_the_cap() {
+    let blanks = " ".repeat(2 << 20);
+    simulate(&format!("qreg q[1];{blanks}"), "--memory 1M")
+        .assert_fails(3, &["--memory", "reading the circuit"]);
+    Run::of(spinney("markov - --memory 1M --property P=?[F(x=1)]").write_stdin(blanks))
+        .assert_fails(3, &["--memory", "reading the model"]);
+}
+
+#[test]
 fn a_chain_at_a_limit_says_whether_it_was_built() {
     let run = |model: &str, limit: &str| {
         let mut command = spinney(&format!("markov - {limit} --property P=?[F<=1000000000(x=1)]"));

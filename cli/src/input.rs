@@ -3,13 +3,18 @@
 use std::io;
 use std::path::Path;
 
-use spinney::source::{Source, SourceError};
+use spinney::source::Source;
+use spinney::{Resources, Result};
 
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
 /// Reads a text file, or standard input for `-`.
-pub fn read(path: &Path) -> Result<Source, SourceError> {
-    if is_standard_input(path) { Source::from_reader("<stdin>", io::stdin()) } else { Source::open(path) }
+pub fn read(path: &Path, resources: &Resources) -> Result<Source> {
+    if is_standard_input(path) {
+        Source::from_reader_with("<stdin>", io::stdin(), resources)
+    } else {
+        Source::open_with(path, resources)
+    }
 }

@@ -3,9 +3,9 @@
 use std::ffi::c_char;
 
 use spinney::markov::{Answer, Model, Property};
-use spinney::source::Source;
 
 use crate::boundary::{self, fill_text, free};
+use crate::input::Input;
 use crate::magnitude::spinney_bound;
 use crate::result::{Result, spinney_result};
 use crate::settings::spinney_settings;
@@ -19,9 +19,10 @@ pub struct spinney_answer {
     notes: String,
 }
 
-fn check(source: &Source, property: &str, settings: Option<&spinney_settings>) -> Result<spinney_answer> {
+fn check(input: Input, property: &str, settings: Option<&spinney_settings>) -> Result<spinney_answer> {
     let (settings, property) = (spinney_settings::or_default(settings), Property::parse(property)?);
-    let model = Model::from_source(source, &settings.for_model())?;
+    let resources = settings.resources();
+    let model = Model::from_source(&input.read("model", &resources)?, &settings.for_model(resources))?;
     Ok(spinney_answer {
         answer: model.check(&property, &settings.for_check())?,
         states: model.states().to_string(),
@@ -39,7 +40,7 @@ pub unsafe extern "C" fn spinney_check_file(
     settings: *const spinney_settings,
     out: *mut *mut spinney_answer,
 ) -> spinney_result {
-    call!(put_new!(out, check(&Source::open(boundary::path(path)?)?, text!(property), settings.as_ref())?))
+    call!(put_new!(out, check(Input::File(boundary::path(path)?), text!(property), settings.as_ref())?))
 }
 
 /// The same for the text of a model.
@@ -50,7 +51,7 @@ pub unsafe extern "C" fn spinney_check_text(
     settings: *const spinney_settings,
     out: *mut *mut spinney_answer,
 ) -> spinney_result {
-    call!(put_new!(out, check(&Source::from_text("model", text!(text)), text!(property), settings.as_ref())?))
+    call!(put_new!(out, check(Input::Text(text!(text)), text!(property), settings.as_ref())?))
 }
 
 /// Frees the answer.

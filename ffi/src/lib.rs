@@ -10,6 +10,7 @@
 
 #[macro_use]
 mod boundary;
+mod input;
 #[macro_use]
 mod leaf;
 mod real;

@@ -63,8 +63,8 @@ impl spinney_settings {
         configured!(settings, self, with_precision(precision), with_delta(delta), with_capacity(capacity))
     }
 
-    pub(crate) fn for_simulation(&self) -> quantum::Options {
-        let options = quantum::Options::new().with_resources(self.resources()).with_strategy(self.strategy);
+    pub(crate) fn for_simulation(&self, resources: Resources) -> quantum::Options {
+        let options = quantum::Options::new().with_resources(resources).with_strategy(self.strategy);
         configured!(
             options,
             self,
@@ -75,8 +75,8 @@ impl spinney_settings {
         )
     }
 
-    pub(crate) fn for_model(&self) -> markov::ModelOptions {
-        let options = markov::ModelOptions::new().with_resources(self.resources());
+    pub(crate) fn for_model(&self, resources: Resources) -> markov::ModelOptions {
+        let options = markov::ModelOptions::new().with_resources(resources);
         configured!(options, self, with_constants(constants), with_labels(labels))
     }
 
@@ -225,12 +225,17 @@ pub unsafe extern "C" fn spinney_settings_set_constants(
 }
 
 /// Reads the .lab file for a .tra model, or gives INPUT. By default the one beside the model is used.
+/// The file must fit under the memory cap that is set at this point, and counts against that of each check.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_settings_set_labels_file(
     settings: *mut spinney_settings,
     path: *const c_char,
 ) -> spinney_result {
-    set!(settings.labels, Source::open(boundary::path(path)?)?)
+    call!({
+        let settings = get!(mut settings);
+        settings.labels = Some(Source::open_with(boundary::path(path)?, &settings.resources())?);
+        Ok(())
+    })
 }
 
 /// The same from the text of a .lab file.

@@ -2,9 +2,10 @@
 
 use std::ffi::c_char;
 
-use spinney::quantum::{Circuit, Samples, State};
+use spinney::quantum::{Circuit, Options, Samples, State};
 
 use crate::boundary::{self, check_room, free, put_optional};
+use crate::input::Input;
 use crate::magnitude::{spinney_bound, spinney_magnitude};
 use crate::options::{Choice, spinney_representation};
 use crate::outcomes::spinney_outcomes;
@@ -16,8 +17,19 @@ use crate::value::spinney_value;
 /// left. Reading it runs under the memory cap, timeout and cancel switch of its simulation.
 pub struct spinney_state(pub(crate) State);
 
-fn simulate(circuit: &Circuit, settings: Option<&spinney_settings>) -> Result<spinney_state> {
-    Ok(spinney_state(circuit.simulate(&spinney_settings::or_default(settings).for_simulation())?))
+/// Reads a circuit under the limits that it is then to run under.
+fn prepare(input: Input, settings: Option<&spinney_settings>) -> Result<(Circuit, Options)> {
+    let settings = spinney_settings::or_default(settings);
+    let resources = settings.resources();
+    Ok((
+        Circuit::from_source_with(&input.read("<text>", &resources)?, &resources)?,
+        settings.for_simulation(resources),
+    ))
+}
+
+fn simulate(input: Input, settings: Option<&spinney_settings>) -> Result<spinney_state> {
+    let (circuit, options) = prepare(input, settings)?;
+    Ok(spinney_state(circuit.simulate(&options)?))
 }
 
 /// Simulates an OpenQASM file, and makes a new state. A wrong or unreadable file gives INPUT, and
@@ -28,7 +40,7 @@ pub unsafe extern "C" fn spinney_simulate_file(
     settings: *const spinney_settings,
     out: *mut *mut spinney_state,
 ) -> spinney_result {
-    call!(put_new!(out, simulate(&Circuit::open(boundary::path(path)?)?, settings.as_ref())?))
+    call!(put_new!(out, simulate(Input::File(boundary::path(path)?), settings.as_ref())?))
 }
 
 /// The same for OpenQASM text. Includes other than the built-in ones are read from the current directory.
@@ -38,16 +50,16 @@ pub unsafe extern "C" fn spinney_simulate_text(
     settings: *const spinney_settings,
     out: *mut *mut spinney_state,
 ) -> spinney_result {
-    call!(put_new!(out, simulate(&Circuit::from_qasm(text!(text))?, settings.as_ref())?))
+    call!(put_new!(out, simulate(Input::Text(text!(text)), settings.as_ref())?))
 }
 
 fn sample(
-    circuit: &Circuit,
+    input: Input,
     shots: u64,
     seed: u64,
     settings: Option<&spinney_settings>,
 ) -> Result<(spinney_outcomes, spinney_bound)> {
-    let options = spinney_settings::or_default(settings).for_simulation();
+    let (circuit, options) = prepare(input, settings)?;
     let Samples { counts, error, .. } = circuit.sample(shots, seed, &options)?;
     Ok((spinney_outcomes::of_counts(counts), error.into()))
 }
@@ -65,8 +77,7 @@ pub unsafe extern "C" fn spinney_sample_file(
     bound: *mut spinney_bound,
 ) -> spinney_result {
     call!(put_new!(out, {
-        let (outcomes, error) =
-            sample(&Circuit::open(boundary::path(path)?)?, shots, seed, settings.as_ref())?;
+        let (outcomes, error) = sample(Input::File(boundary::path(path)?), shots, seed, settings.as_ref())?;
         put_optional(bound, error);
         outcomes
     }))
@@ -83,7 +94,7 @@ pub unsafe extern "C" fn spinney_sample_text(
     bound: *mut spinney_bound,
 ) -> spinney_result {
     call!(put_new!(out, {
-        let (outcomes, error) = sample(&Circuit::from_qasm(text!(text))?, shots, seed, settings.as_ref())?;
+        let (outcomes, error) = sample(Input::Text(text!(text)), shots, seed, settings.as_ref())?;
         put_optional(bound, error);
         outcomes
     }))

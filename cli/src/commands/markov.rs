@@ -59,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let property = Property::parse(&arguments.property)?;
     stage::enter("reading the model");
     let options = arguments.model_options(&resources)?;
-    let source = input::read(&arguments.model)?;
+    let source = input::read(&arguments.model, &resources)?;
 
     stage::enter("building the chain");
     let start = Instant::now();
@@ -88,7 +88,7 @@ impl Arguments {
             Some(labels) if input::is_standard_input(labels) && input::is_standard_input(&self.model) => {
                 Err(Failure::Usage("the model and its labels cannot both come from standard input".into()))
             }
-            Some(labels) => Ok(options.with_labels(input::read(labels)?)),
+            Some(labels) => Ok(options.with_labels(input::read(labels, resources)?)),
             None => Ok(options),
         }
     }

@@ -17,7 +17,7 @@ use crate::{destination, input, output, progress, stage};
 pub fn run(arguments: &Arguments) -> Result<()> {
     let resources = arguments.limits.start();
     stage::enter("reading the circuit");
-    let circuit = Circuit::from_source(&input::read(&arguments.file)?)?;
+    let circuit = Circuit::from_source_with(&input::read(&arguments.file, &resources)?, &resources)?;
     if circuit.is_dynamic() {
         return dynamic::run(arguments, &circuit, &resources);
     }

@@ -74,7 +74,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let machine = Resources::new().with_threads(arguments.threads.unwrap_or(0) as usize);
     watch::interrupt(machine.cancel().clone());
     let shard = arguments.shard.map_or_else(|| Shard::detect(|name| std::env::var(name).ok()), Ok)?;
-    let subjects = plan::read(&arguments.files)?;
+    let subjects = plan::read(&arguments.files, &machine)?;
     let cells =
         plan::cells(&subjects, arguments.kind, &arguments.precisions, &arguments.deltas, arguments.memory);
     let allowance = Allowance {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rug::{Integer, Rational};
 use spinney_core::source::Source;
-use spinney_core::{Bounded, Diagram, Manager, Resources, Result, Settings, Value};
+use spinney_core::{Bounded, Diagram, Manager, Resources, Result, Settings, Value, with_default_floats};
 
 use super::chain::{Chain, Exact};
 use super::prism::{self, Definition, Property, Scope};
@@ -90,13 +90,19 @@ pub struct Model {
 impl Model {
     /// Reads a file and builds its chain, as [`from_source`](Self::from_source) does.
     pub fn open(path: impl AsRef<Path>, options: &ModelOptions) -> Result<Self> {
-        Self::from_source(&Source::open(path)?, options)
+        Self::from_source(&Source::open_with(path, &options.resources)?, options)
     }
 
     /// Builds the chain of a model in the PRISM language, or of a `.tra` file, told apart by their content.
     ///
     /// Unless the options give labels, those of a `.tra` file come from the `.lab` or `.lab.gz` beside it.
+    /// The text counts against the memory cap: that of a PRISM model while the model lives, and any other during
+    /// this call.
     pub fn from_source(source: &Source, options: &ModelOptions) -> Result<Self> {
+        with_default_floats(|| Self::build(&source.counted(&options.resources)?, options))
+    }
+
+    fn build(source: &Source, options: &ModelOptions) -> Result<Self> {
         let manager = Manager::new(Settings::new().with_resources(options.resources.clone()))?;
         if explicit::recognises(source) {
             let read = explicit::read(source, options.labels.as_ref(), &manager)?;
@@ -156,7 +162,7 @@ impl Model {
 
     /// The set of reachable states where an expression such as `s=5 & !"done"` holds.
     pub fn states_where(&self, expression: &str) -> Result<Diagram<Rational>> {
-        prism::states_where(&self.scope, expression, &self.chain)
+        with_default_floats(|| prism::states_where(&self.scope, expression, &self.chain))
     }
 
     /// The probability that `property` asks for, with a proven bound on its error.
@@ -176,14 +182,16 @@ impl Model {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn check(&self, property: &Property, options: &Options) -> Result<Answer> {
-        solver::check(&self.chain, &prism::query(&self.scope, property, &self.chain)?, options)
+        with_default_floats(|| {
+            solver::check(&self.chain, &prism::query(&self.scope, property, &self.chain)?, options)
+        })
     }
 
     /// The distribution after `steps` steps from the uniform one on the initial states, as a vector over
     /// [`variables`](Self::variables) in `manager`. The bound is in [`Norm::Sum`](spinney_core::Norm), so it
     /// holds for the probability of any set of states.
     pub fn distribution<V: Value>(&self, manager: &Manager<V>, steps: u64) -> Result<Bounded<V>> {
-        solver::distribution(&self.chain, manager, steps)
+        with_default_floats(|| solver::distribution(&self.chain, manager, steps))
     }
 }
 

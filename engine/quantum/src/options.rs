@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use spinney_core::accuracy::Request;
-use spinney_core::{Magnitude, Resources};
+use spinney_core::{Magnitude, Resources, with_default_floats};
 
 /// The way that gates are applied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -155,7 +155,8 @@ impl Options {
 
     pub(super) fn report(&self, done: usize, total: usize) {
         if let Some(report) = &self.progress {
-            report(Progress { done, total });
+            // The user's function may change the floating-point state.
+            with_default_floats(|| report(Progress { done, total }));
         }
     }
 }

@@ -29,7 +29,7 @@ pub(crate) use sampling::{Counts, split};
 use spinney_core::accuracy::printing_error;
 use spinney_core::saved::{self, LeafType, Saved};
 use spinney_core::source::quoted;
-use spinney_core::{Error, ErrorBound, Magnitude, NodeCount, Resources, Result};
+use spinney_core::{Error, ErrorBound, Magnitude, NodeCount, Resources, Result, with_default_floats};
 
 use crate::dense::Array;
 use crate::numbers::Leaf;
@@ -139,9 +139,11 @@ impl State {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn to_representation(&self, representation: Representation) -> Result<Self> {
-        let (product, added) = self.product.convert(representation)?;
-        let description = Description { error: self.error() + added, ..self.description.clone() };
-        Ok(Self::with_rounding(product, description))
+        with_default_floats(|| {
+            let (product, added) = self.product.convert(representation)?;
+            let description = Description { error: self.error() + added, ..self.description.clone() };
+            Ok(Self::with_rounding(product, description))
+        })
     }
 
     /// The size of the state, summed over its factors. The entries of an array count as leaves.
@@ -159,7 +161,7 @@ impl State {
             )));
         }
         let values: Vec<_> = bits.bytes().rev().map(|digit| digit == b'1').collect();
-        self.product.amplitude(&values).map(Amplitude::new)
+        with_default_floats(|| self.product.amplitude(&values)).map(Amplitude::new)
     }
 
     /// The state vector: every basis state in rising order with its amplitude, each found when asked for.
@@ -173,17 +175,24 @@ impl State {
     /// The `count` amplitudes of largest modulus, largest first, and among equals the lowest bit string
     /// first. Zeros are left out, so there may be fewer.
     pub fn largest(&self, count: usize) -> Result<Vec<(String, Amplitude)>> {
-        let mut entries =
-            self.product.largest(count)?.iter().map(|index| self.entry(index)).collect::<Result<Vec<_>>>()?;
-        // Rounding may have changed the order of amplitudes that are all but equal.
-        if self.product.rounds() {
-            let square =
-                |amplitude: &Amplitude| Float::with_val(2 * self.precision(), amplitude.value().norm_ref());
-            entries.sort_by_cached_key(|(bits, amplitude)| {
-                (Reverse(OrdFloat::from(square(amplitude))), bits.clone())
-            });
-        }
-        Ok(entries)
+        with_default_floats(|| {
+            let mut entries = self
+                .product
+                .largest(count)?
+                .iter()
+                .map(|index| self.entry(index))
+                .collect::<Result<Vec<_>>>()?;
+            // Rounding may have changed the order of amplitudes that are all but equal.
+            if self.product.rounds() {
+                let square = |amplitude: &Amplitude| {
+                    Float::with_val(2 * self.precision(), amplitude.value().norm_ref())
+                };
+                entries.sort_by_cached_key(|(bits, amplitude)| {
+                    (Reverse(OrdFloat::from(square(amplitude))), bits.clone())
+                });
+            }
+            Ok(entries)
+        })
     }
 
     /// How often each outcome comes up in `shots` measurements. The same state and `seed` give the same
@@ -192,8 +201,10 @@ impl State {
     /// Keys list the classical bits, the highest on the left, or all qubits if the circuit measures none.
     /// There are no outcomes if a coarse δ has merged every amplitude into zero.
     pub fn sample(&self, shots: u64, seed: u64) -> Result<BTreeMap<String, u64>> {
-        Self::check_shots(shots)?;
-        self.product.sample(&self.description, shots, seed)
+        with_default_floats(|| {
+            Self::check_shots(shots)?;
+            self.product.sample(&self.description, shots, seed)
+        })
     }
 
     /// How far this state is from another of as many qubits, whatever their forms, precisions and variable orders.
@@ -214,12 +225,16 @@ impl State {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn difference(&self, other: &Self) -> Result<Difference> {
-        if self.qubits() != other.qubits() {
-            let (own, other) = (self.qubits(), other.qubits());
-            return Err(Error::InvalidArgument(format!("cannot compare states of {own} and {other} qubits")));
-        }
-        let states = [self, other].map(|state| state.product.operands());
-        difference::measure(states, self.precision().max(other.precision()), self.product.resources())
+        with_default_floats(|| {
+            if self.qubits() != other.qubits() {
+                let (own, other) = (self.qubits(), other.qubits());
+                return Err(Error::InvalidArgument(format!(
+                    "cannot compare states of {own} and {other} qubits"
+                )));
+            }
+            let states = [self, other].map(|state| state.product.operands());
+            difference::measure(states, self.precision().max(other.precision()), self.product.resources())
+        })
     }
 
     /// Saves the state bit for bit, with its bound and its measurements. The file is replaced in one step,
@@ -232,7 +247,7 @@ impl State {
 
     /// Writes what [`save`](Self::save) would, through a buffer of its own.
     pub fn write(&self, mut writer: impl Write) -> Result<()> {
-        self.product.write(&self.description, &mut writer)
+        with_default_floats(|| self.product.write(&self.description, &mut writer))
     }
 
     /// Rebuilds a saved state, under the limits of `resources`. It gives the same amplitudes, bound and
@@ -250,15 +265,17 @@ impl State {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn load(saved: &Saved, resources: &Resources) -> Result<Self> {
-        if !saved.is_state() {
-            return Err(saved.refusal("the file holds a plain diagram, not a quantum state"));
-        }
-        match saved.leaf_type() {
-            LeafType::Complex32 => Self::load_as::<Complex32>(saved, resources),
-            LeafType::Complex64 => Self::load_as::<Complex64>(saved, resources),
-            LeafType::Complex => Self::load_as::<rug::Complex>(saved, resources),
-            real => Err(saved.malformed(format_args!("a state cannot have {real} leaves"))),
-        }
+        with_default_floats(|| {
+            if !saved.is_state() {
+                return Err(saved.refusal("the file holds a plain diagram, not a quantum state"));
+            }
+            match saved.leaf_type() {
+                LeafType::Complex32 => Self::load_as::<Complex32>(saved, resources),
+                LeafType::Complex64 => Self::load_as::<Complex64>(saved, resources),
+                LeafType::Complex => Self::load_as::<rug::Complex>(saved, resources),
+                real => Err(saved.malformed(format_args!("a state cannot have {real} leaves"))),
+            }
+        })
     }
 
     fn load_as<V: Leaf>(saved: &Saved, resources: &Resources) -> Result<Self> {
@@ -273,7 +290,7 @@ impl State {
     /// An MTBDD has its amplitudes in the leaves. Any other state is drawn as one weighted diagram, in which an
     /// amplitude is the product of the weights along its path, and a qubit that the path skips is 0.
     pub fn write_dot(&self, mut writer: impl Write) -> Result<()> {
-        self.product.write_dot(&mut writer)
+        with_default_floats(|| self.product.write_dot(&mut writer))
     }
 
     pub(crate) fn check_shots(shots: u64) -> Result<()> {

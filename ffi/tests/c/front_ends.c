@@ -91,6 +91,14 @@ static void representations(void) {
     OK(spinney_simulate_text(HEAD "qreg r[58]; h r;", settings, &state));
     GIVES(MEMORY_LIMIT, spinney_state_to_representation(state, SPINNEY_REPRESENTATION_DENSE, &converted));
     spinney_state_free(state);
+
+    /* Input counts before it is parsed, or these would give INPUT. */
+    spinney_answer *answer;
+    OK(spinney_settings_set_memory(settings, 8));
+    GIVES(MEMORY_LIMIT, spinney_simulate_text("no circuit", settings, &state));
+    GIVES(MEMORY_LIMIT, spinney_simulate_file("Cargo.toml", settings, &state));
+    GIVES(MEMORY_LIMIT, spinney_check_file("Cargo.toml", "P=? [ X true ]", settings, &answer));
+    GIVES(MEMORY_LIMIT, spinney_settings_set_labels_file(settings, "Cargo.toml"));
     spinney_settings_free(settings);
 }
 

@@ -8,9 +8,9 @@ use std::time::Duration;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use spinney::Magnitude;
 use spinney::accuracy::WorstCase;
 use spinney::quantum::{Circuit, Options, Representation};
+use spinney::{Magnitude, Resources};
 
 use crate::failure::{Failure, Result};
 use crate::input;
@@ -71,8 +71,8 @@ pub struct Allowance {
 }
 
 /// Reads every file before any is run, and sorts them, so that all shards number the cells alike.
-pub fn read(files: &[PathBuf]) -> Result<Vec<Subject>> {
-    let mut subjects = files.iter().map(|file| Subject::read(file)).collect::<Result<Vec<_>>>()?;
+pub fn read(files: &[PathBuf], machine: &Resources) -> Result<Vec<Subject>> {
+    let mut subjects = files.iter().map(|file| Subject::read(file, machine)).collect::<Result<Vec<_>>>()?;
     subjects
         .sort_by_key(|subject| (subject.family().to_owned(), subject.circuit.qubits(), subject.name.clone()));
     subjects.dedup_by(|a, b| a.name == b.name && a.digest == b.digest);
@@ -105,8 +105,8 @@ pub fn cells<'a>(
 }
 
 impl Subject {
-    fn read(file: &Path) -> Result<Self> {
-        let circuit = Circuit::from_source(&input::read(file)?)?;
+    fn read(file: &Path, machine: &Resources) -> Result<Self> {
+        let circuit = Circuit::from_source_with(&input::read(file, machine)?, machine)?;
         if circuit.is_dynamic() {
             // A dynamic circuit has no final state. `simulate` refuses it at once, with an error that names
             // the line.

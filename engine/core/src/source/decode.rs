@@ -1,5 +1,7 @@
 //! Decoding the bytes of a text file, in any Unicode encoding and with any line ends.
 
+use super::refusal::Refusal;
+
 /// How the code units of UTF-16 or UTF-32 are laid out.
 #[derive(Clone, Copy)]
 struct Wide {
@@ -12,17 +14,39 @@ const UTF_16_BE: Wide = Wide { width: 2, big_endian: true };
 const UTF_32_LE: Wide = Wide { width: 4, big_endian: false };
 const UTF_32_BE: Wide = Wide { width: 4, big_endian: true };
 
-pub(super) fn decode(bytes: Vec<u8>) -> Result<String, String> {
+/// `make_room` is told the length of the text before it is made, unless the bytes are the text already.
+pub(super) fn decode(
+    bytes: Vec<u8>,
+    make_room: impl FnOnce(usize) -> Result<(), Refusal>,
+) -> Result<String, Refusal> {
     let text = match Wide::detect(&bytes) {
-        Some(wide) => wide.decode(&bytes)?,
-        // Lossy decoding never swallows an ASCII byte, so comments and lines end where they should.
-        None => String::from_utf8(bytes)
-            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
+        Some(wide) => collect(wide.decode(&bytes)?, make_room)?,
+        None => String::from_utf8(bytes).or_else(|error| collect(lossy(error.as_bytes()), make_room))?,
     };
     if text.contains('\0') {
-        return Err("this is not plain text: it holds zero bytes, as binary files and archives do".into());
+        return Err("this is not plain text: it holds zero bytes, as binary files and archives do"
+            .to_owned()
+            .into());
     }
     Ok(text)
+}
+
+fn collect(
+    characters: impl Iterator<Item = char> + Clone,
+    make_room: impl FnOnce(usize) -> Result<(), Refusal>,
+) -> Result<String, Refusal> {
+    let length = characters.clone().map(char::len_utf8).sum();
+    make_room(length)?;
+    let mut text = String::with_capacity(length);
+    text.extend(characters);
+    Ok(text)
+}
+
+/// Lossy decoding never swallows an ASCII byte, so comments and lines end where they should.
+fn lossy(bytes: &[u8]) -> impl Iterator<Item = char> + Clone {
+    bytes.utf8_chunks().flat_map(|chunk| {
+        chunk.valid().chars().chain(chunk.invalid().first().map(|_| char::REPLACEMENT_CHARACTER))
+    })
 }
 
 /// Drops a byte-order mark and the end-of-file mark of DOS, and makes every line end `\n`.
@@ -32,8 +56,22 @@ pub(super) fn normalise(mut text: String) -> String {
     // Editors break lines at all of these, so a comment must not run on past one.
     const LINE_ENDS: [char; 3] = ['\r', '\u{2028}', '\u{2029}'];
     if LINE_ENDS.iter().any(|&end| text.contains(end)) {
-        text = text.replace("\r\n", "\n").replace(LINE_ENDS, "\n");
+        // This works in place, since a copy would double the memory of a large file.
+        let (mut bytes, mut from, mut to) = (text.into_bytes(), 0, 0);
+        while from < bytes.len() {
+            let (byte, length) = match bytes[from..] {
+                [b'\r', b'\n', ..] => (b'\n', 2),
+                [b'\r', ..] => (b'\n', 1),
+                [0xE2, 0x80, 0xA8 | 0xA9, ..] => (b'\n', 3),
+                _ => (bytes[from], 1),
+            };
+            bytes[to] = byte;
+            (from, to) = (from + length, to + 1);
+        }
+        bytes.truncate(to);
+        text = String::from_utf8(bytes).expect("whole characters were replaced");
     }
+    text.shrink_to_fit();
     text
 }
 
@@ -49,7 +87,7 @@ impl Wide {
         }
     }
 
-    fn decode(self, bytes: &[u8]) -> Result<String, String> {
+    fn decode(self, bytes: &[u8]) -> Result<impl Iterator<Item = char> + Clone, String> {
         if !bytes.len().is_multiple_of(self.width) {
             return Err(format!(
                 "the text starts as UTF-{} but ends in the middle of a character: it is cut short, or mixes \
@@ -57,17 +95,15 @@ impl Wide {
                 8 * self.width
             ));
         }
-        let units = bytes.chunks_exact(self.width).map(|unit| {
+        let units = bytes.chunks_exact(self.width).map(move |unit| {
             let append = |value: u32, byte: &u8| value << 8 | u32::from(*byte);
             if self.big_endian { unit.iter().fold(0, append) } else { unit.iter().rev().fold(0, append) }
         });
-        Ok(if self.width == 2 {
-            char::decode_utf16(units.map(|unit| unit as u16))
-                .map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER))
-                .collect()
-        } else {
-            units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-        })
+        // One of these two is empty.
+        let count = |width| if self.width == width { usize::MAX } else { 0 };
+        let narrow = char::decode_utf16(units.clone().take(count(2)).map(|unit| unit as u16)).map(Result::ok);
+        let wide = units.take(count(4)).map(char::from_u32);
+        Ok(narrow.chain(wide).map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)))
     }
 }
 

@@ -4,6 +4,7 @@ mod decimal;
 mod decode;
 mod error;
 mod quote;
+mod refusal;
 mod stream;
 mod text;
 

@@ -5,46 +5,72 @@ use std::io::{self, Read};
 use flate2::read::MultiGzDecoder;
 
 use super::decode::decode;
+use super::refusal::Refusal;
+use crate::resources::{Lease, Resources};
 
 /// The most that is taken from an input whose size is not known: a pipe may never end, and a small
 /// gzipped file may unpack to a thousand times its size.
 pub(super) const LIMIT: u64 = 1 << 30;
-pub(super) const GZIP_MARK: [u8; 2] = [0x1F, 0x8B];
+const GZIP_MARK: [u8; 2] = [0x1F, 0x8B];
 
-/// Reads at most `plain_limit` bytes, or unpacks at most [`LIMIT`]. Messages call the input `noun`.
-pub(super) fn read(mut input: impl Read, noun: &str, plain_limit: u64) -> Result<Vec<u8>, String> {
-    let unreadable = |cause| format!("cannot read the {noun}: {cause}");
-    let mut start = Vec::new();
-    input.by_ref().take(GZIP_MARK.len() as u64).read_to_end(&mut start).map_err(unreadable)?;
-    let input = start.chain(input);
-    if start == GZIP_MARK {
-        return unpack(input, LIMIT);
-    }
-    let bytes = read_while_text(input, plain_limit).map_err(unreadable)?;
-    bytes.ok_or_else(|| format!("the {noun} is longer than {} GiB: give it as a file", plain_limit >> 30))
+/// A whole number of code units in every encoding.
+const CHUNK_BYTES: usize = 1 << 16;
+
+/// Reads under the limits of `resources`, and adds what it has read to `memory`.
+pub(super) struct Reader<'a> {
+    pub resources: &'a Resources,
+    pub memory: &'a Lease,
 }
 
-pub(super) fn unpack(input: impl Read, limit: u64) -> Result<Vec<u8>, String> {
-    match read_while_text(MultiGzDecoder::new(input), limit) {
-        Ok(Some(bytes)) => Ok(bytes),
-        Ok(None) => Err(format!("the gzip data holds more than {} GiB: unpack it to a file", limit >> 30)),
-        Err(cause) if cause.raw_os_error().is_some() => Err(format!("cannot read the gzip data: {cause}")),
-        Err(cause) => Err(format!("the gzip data is damaged or cut short: {cause}")),
+impl Reader<'_> {
+    /// Reads at most `plain_limit` bytes, or unpacks at most [`LIMIT`]. Messages call the input `noun`.
+    pub fn read(&self, mut input: impl Read, noun: &str, plain_limit: u64) -> Result<Vec<u8>, Refusal> {
+        let unreadable = |cause| format!("cannot read the {noun}: {cause}");
+        let mut start = Vec::new();
+        input.by_ref().take(GZIP_MARK.len() as u64).read_to_end(&mut start).map_err(unreadable)?;
+        let input = start.chain(input);
+        if start == GZIP_MARK {
+            return self.unpack(input, LIMIT);
+        }
+        let bytes = self.read_while_text(input, plain_limit, unreadable)?;
+        Ok(bytes.ok_or_else(|| {
+            format!("the {noun} is longer than {} GiB: give it as a file", plain_limit >> 30)
+        })?)
     }
-}
 
-/// `None` if there are more than `limit` bytes. Stops early if the start already fails to decode, since a
-/// binary file may be huge and a device endless.
-fn read_while_text(input: impl Read, limit: u64) -> io::Result<Option<Vec<u8>>> {
-    // A whole number of code units in every encoding.
-    const SAMPLE_BYTES: u64 = 1 << 16;
-    let (mut input, mut bytes) = (input.take(limit.saturating_add(1)), Vec::new());
-    input.by_ref().take(SAMPLE_BYTES).read_to_end(&mut bytes)?;
-    // To read again after the end would make a terminal wait for a second Ctrl-D.
-    if bytes.len() as u64 == SAMPLE_BYTES && decode(bytes.clone()).is_ok() {
-        input.read_to_end(&mut bytes)?;
+    fn unpack(&self, input: impl Read, limit: u64) -> Result<Vec<u8>, Refusal> {
+        let unreadable = |cause: io::Error| match cause.raw_os_error() {
+            Some(_) => format!("cannot read the gzip data: {cause}"),
+            None => format!("the gzip data is damaged or cut short: {cause}"),
+        };
+        let bytes = self.read_while_text(MultiGzDecoder::new(input), limit, unreadable)?;
+        Ok(bytes.ok_or_else(|| {
+            format!("the gzip data holds more than {} GiB: unpack it to a file", limit >> 30)
+        })?)
     }
-    Ok((bytes.len() as u64 <= limit).then_some(bytes))
+
+    /// `None` if there are more than `limit` bytes. Stops early if the start already fails to decode, since a
+    /// binary file may be huge and a device endless.
+    fn read_while_text(
+        &self,
+        input: impl Read,
+        limit: u64,
+        unreadable: impl Fn(io::Error) -> String,
+    ) -> Result<Option<Vec<u8>>, Refusal> {
+        let (mut input, mut bytes) = (input.take(limit.saturating_add(1)), Vec::new());
+        loop {
+            let count =
+                input.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut bytes).map_err(&unreadable)?;
+            // The vector's spare room is not counted, because it is never touched.
+            self.memory.grow(count).and_then(|()| self.resources.check()).map_err(Refusal::Limit)?;
+            // To read again after the end would make a terminal wait for a second Ctrl-D.
+            if count < CHUNK_BYTES
+                || (bytes.len() == CHUNK_BYTES && decode(bytes.clone(), |_| Ok(())).is_err())
+            {
+                return Ok((bytes.len() as u64 <= limit).then_some(bytes));
+            }
+        }
+    }
 }
 
 #[cfg(test)]
@@ -63,7 +89,9 @@ mod tests {
 
     #[test]
     fn text_is_read_to_its_end_and_binary_data_is_not() {
-        let read = |byte| read_while_text(io::repeat(byte).take(1 << 20), LIMIT).unwrap().unwrap();
+        let resources = &Resources::new();
+        let reader = Reader { resources, memory: &resources.lease() };
+        let read = |byte| reader.read(io::repeat(byte).take(1 << 20), "input", LIMIT).unwrap();
         assert_eq!(read(b' ').len(), 1 << 20);
         let start = read(0);
         assert!(start.len() < 1 << 20 && Source::from_bytes("test", start).is_err());
@@ -71,10 +99,13 @@ mod tests {
 
     #[test]
     fn reading_and_unpacking_stop_at_the_limit() {
-        assert!(read(io::repeat(b' '), "input", 1 << 20).unwrap_err().contains("longer than"));
+        let resources = &Resources::new();
+        let reader = Reader { resources, memory: &resources.lease() };
+        let message = |result: Result<_, Refusal>| result.unwrap_err().about("test").to_string();
+        assert!(message(reader.read(io::repeat(b' '), "input", 1 << 20)).contains("longer than"));
         let bytes = packed(io::repeat(b' ').take(1 << 20));
-        assert_eq!(unpack(&bytes[..], 1 << 20).unwrap().len(), 1 << 20);
-        assert!(unpack(&bytes[..], (1 << 20) - 1).unwrap_err().contains("holds more than"));
+        assert_eq!(reader.unpack(&bytes[..], 1 << 20).unwrap().len(), 1 << 20);
+        assert!(message(reader.unpack(&bytes[..], (1 << 20) - 1)).contains("holds more than"));
     }
 
     #[test]

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use indexmap::IndexMap;
-use spinney_core::Result;
 use spinney_core::source::{Source, SourceError};
+use spinney_core::{Resources, Result};
 
 use super::lines::{content, fault, is_comment, lines, state, whole_number};
 
@@ -12,11 +12,11 @@ use super::lines::{content, fault, is_comment, lines, state, whole_number};
 pub(super) type Labels<'a> = IndexMap<&'a str, Vec<u32>>;
 
 /// The labels of `chain.tra` or `chain.tra.gz`, if there is a `chain.lab` or a `chain.lab.gz`.
-pub(super) fn beside(transitions: &Path) -> Result<Option<Source>> {
+pub(super) fn beside(transitions: &Path, resources: &Resources) -> Result<Option<Source>> {
     let is_packed = transitions.extension().is_some_and(|extension| extension == "gz");
     let plain = if is_packed { transitions.with_extension("") } else { transitions.to_owned() };
     let mut paths = ["lab", "lab.gz"].into_iter().map(|extension| plain.with_extension(extension));
-    Ok(paths.find(|path| path.exists()).map(Source::open).transpose()?)
+    paths.find(|path| path.exists()).map(|path| Source::open_with(path, resources)).transpose()
 }
 
 /// Whether a line is the `#DECLARATION` that opens Storm's dialect. It starts with `#`, but is not a comment.

@@ -44,8 +44,8 @@ pub(super) fn read(
 ) -> Result<Explicit> {
     let transitions = Transitions::read(source, manager.resources())?;
     let label_source = match (labels, source.path()) {
-        (None, Some(path)) => labels::beside(path)?,
-        _ => labels.cloned(),
+        (None, Some(path)) => labels::beside(path, manager.resources())?,
+        _ => labels.map(|labels| labels.counted(manager.resources())).transpose()?,
     };
     let labels = label_source.as_ref().map(|source| labels::read(source, transitions.states));
     let mut labels = labels.transpose()?.unwrap_or_default();

@@ -1,7 +1,7 @@
 //! The lines of a `.tra` file, in PRISM's dialect or Storm's.
 
 use spinney_core::source::{Source, SourceError};
-use spinney_core::{Resources, Result};
+use spinney_core::{Lease, Resources, Result};
 
 use super::labels::is_declaration;
 use super::lines::{MAX_STATES, content, fault, is_comment, is_digits, lines, state, whole_number};
@@ -25,6 +25,7 @@ pub(super) struct Transitions<'a> {
     pub list: Vec<Transition<'a>>,
     /// The states that lines starting with `-` name as initial.
     pub initial: Vec<u32>,
+    memory: Lease,
 }
 
 /// Whether a word names a kind of model, as the first line does in Storm's dialect.
@@ -40,10 +41,12 @@ impl<'a> Transitions<'a> {
         let header = lines.next().ok_or_else(empty)?;
         let sizes = sizes(source, header)?;
         let states = sizes.map_or(MAX_STATES, |(states, _)| states);
-        let mut this = Self { source, states, list: Vec::new(), initial: Vec::new() };
+        let mut this =
+            Self { source, states, list: Vec::new(), initial: Vec::new(), memory: resources.lease() };
         for (place, line) in lines.enumerate() {
             if place % CHECK_INTERVAL == 0 {
                 resources.check()?;
+                this.memory.grow(size_of_val(&this.list[..]) - this.memory.bytes())?;
             }
             this.read_line(line, sizes.is_some())?;
         }

@@ -38,7 +38,8 @@ pub(crate) fn build(
     constants: &[Definition],
     manager: &Manager<Rational>,
 ) -> Result<(Chain, Scope, Vec<String>)> {
-    let program = Program::parse(source, manager.resources())?;
+    let memory = manager.resources().lease();
+    let program = Program::parse(source, manager.resources(), &memory)?;
     let modules = instances(&program, manager)?;
     let (mut scope, initial) = declare(&program, &modules, constants, manager)?;
     let variables = scope.bits();

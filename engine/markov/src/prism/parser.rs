@@ -1,7 +1,7 @@
 //! A cursor over tokens, which the grammars of expressions, programs and properties share.
 
 use spinney_core::source::Source;
-use spinney_core::{Error, Resources, Result};
+use spinney_core::{Error, Lease, Resources, Result};
 
 use super::lexer::{Kind, Token};
 
@@ -31,12 +31,13 @@ pub(super) struct Parser<'a> {
     pub next: Token,
     pub depth: usize,
     pub in_property: bool,
-    resources: Option<&'a Resources>,
+    /// The limits, and the lease that counts what is made of the tokens.
+    limits: Option<(&'a Resources, &'a Lease)>,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(source: &Source, resources: Option<&'a Resources>) -> Result<Self> {
-        Ok(Self { next: Token::read(source, 0)?, depth: 0, in_property: false, resources })
+    pub fn new(source: &Source, limits: Option<(&'a Resources, &'a Lease)>) -> Result<Self> {
+        Ok(Self { next: Token::read(source, 0)?, depth: 0, in_property: false, limits })
     }
 
     /// The token that comes `distance` places after the next.
@@ -45,7 +46,11 @@ impl<'a> Parser<'a> {
     }
 
     pub fn take(&mut self) -> Result<Token> {
-        self.resources.map_or(Ok(()), Resources::check)?;
+        if let Some((resources, memory)) = self.limits {
+            resources.check()?;
+            // Most tokens are kept, as a step of an expression.
+            memory.grow(size_of::<Token>() + size_of::<usize>())?;
+        }
         let following = self.ahead(1)?;
         Ok(std::mem::replace(&mut self.next, following))
     }

@@ -1,7 +1,7 @@
 //! The syntax of a model file.
 
 use spinney_core::source::Source;
-use spinney_core::{Resources, Result};
+use spinney_core::{Lease, Resources, Result};
 
 use super::expression::{Expression, Type};
 use super::lexer::{Kind, Token};
@@ -71,8 +71,9 @@ fn other_model_type(keyword: &str) -> Option<&'static str> {
 }
 
 impl Program {
-    pub fn parse(source: &Source, resources: &Resources) -> Result<Self> {
-        let mut parser = Parser::new(source, Some(resources))?;
+    /// `memory` grows by about the size of the program.
+    pub fn parse(source: &Source, resources: &Resources, memory: &Lease) -> Result<Self> {
+        let mut parser = Parser::new(source, Some((resources, memory)))?;
         let (first, mut program, mut is_dtmc) = (parser.next.clone(), Self::default(), false);
         while parser.next.kind != Kind::End {
             if parser.accept("dtmc")? || parser.accept("probabilistic")? {

@@ -27,6 +27,10 @@ impl AngleBuilder {
         self.angles
     }
 
+    pub fn bytes(&self) -> usize {
+        self.bytes + self.enclosures.bytes()
+    }
+
     pub fn number(&mut self, value: Rational) -> Result<AngleId, Fault> {
         self.exact(value, false)
     }
@@ -91,11 +95,7 @@ impl AngleBuilder {
     }
 
     fn within_budget(&self, id: AngleId) -> Result<AngleId, Fault> {
-        if self.bytes + self.enclosures.bytes() > limits::ANGLE_BYTES {
-            Err(Fault::TooManyAngles)
-        } else {
-            Ok(id)
-        }
+        if self.bytes() > limits::ANGLE_BYTES { Err(Fault::TooManyAngles) } else { Ok(id) }
     }
 }
 

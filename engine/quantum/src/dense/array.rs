@@ -152,7 +152,7 @@ impl<V: Entry> Array<V> {
     }
 
     pub(super) fn is_parallel(&self) -> bool {
-        self.bits >= self.block_bits + PARALLEL_BITS && self.resources.threads() > 1
+        self.bits >= self.block_bits + PARALLEL_BITS && self.resources.start_threads()
     }
 }
 

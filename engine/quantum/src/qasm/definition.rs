@@ -88,6 +88,7 @@ impl<'a> Parser<'a> {
             let qubits = self.formal_operands(qubits)?;
             self.check_count(name, "qubit", self.program.operand_count(&gate), qubits.len())?;
             self.check_distinct(name, qubits.iter().map(|&position| (position, position + 1)))?;
+            self.program.grow(size_of::<Call>() + size_of_val(&arguments[..]) + size_of_val(&qubits[..]))?;
             body.push(Call { gate, arguments, qubits });
         }
         Ok(body)

@@ -5,6 +5,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 use spinney_core::source::{Source, SourceError, quoted};
 
+use super::allowance::Allowance;
 use super::error::Result;
 use super::expression;
 use super::program::{Action, Callee, Definition, Modified, Program, Statement};
@@ -16,7 +17,20 @@ use crate::gate::{Gate, Matrix, MatrixId};
 use crate::library::{LibraryGate, Lowered};
 
 pub(super) fn expand(program: Program) -> Result<Circuit> {
-    let Program { sources, definitions, statements, angles, qubits, classical_bits, cost, .. } = program;
+    let Program {
+        sources,
+        definitions,
+        statements,
+        angles,
+        qubits,
+        classical_bits,
+        cost,
+        allowance,
+        bytes,
+        ..
+    } = program;
+    let bytes = bytes + cost.instructions as usize * size_of::<Instruction>();
+    allowance.cover(bytes)?;
     let mut instructions = Vec::new();
     if instructions.try_reserve_exact(cost.instructions as usize).is_err() {
         let message = format!("there is not enough memory for {} gates", cost.instructions);
@@ -32,6 +46,8 @@ pub(super) fn expand(program: Program) -> Result<Circuit> {
         gate_count: 0,
         measured: vec![false; qubits as usize],
         first_dynamic: None,
+        allowance: &allowance,
+        bytes,
     };
     statements.into_iter().try_for_each(|statement| expander.statement(&statement))?;
     let Expander { angles, matrices, instructions, gate_count, first_dynamic, .. } = expander;
@@ -63,6 +79,9 @@ struct Expander<'a> {
     gate_count: usize,
     measured: Vec<bool>,
     first_dynamic: Option<(Location, &'static str)>,
+    allowance: &'a Allowance,
+    /// About the memory of the program and the instructions.
+    bytes: usize,
 }
 
 /// A gate with its actual angles and qubits. The qubits of its added controls come first.
@@ -136,6 +155,9 @@ impl Expander<'_> {
         let mut callers: Vec<Frame<'_>> = Vec::new();
         let mut next = first;
         loop {
+            // A matrix has its entry, its hash and a slot in the index.
+            let matrices = self.matrices.len() * size_of::<(Matrix, Location, [usize; 2])>();
+            self.allowance.cover(self.bytes + matrices + self.angles.bytes())?;
             self.controls.extend(next.qubits.iter().copied().zip(next.gate.controls.iter().copied()));
             match next.gate.callee {
                 Callee::Library(gate) => {
@@ -250,6 +272,7 @@ impl Expander<'_> {
         controls: SmallVec<[(u32, bool); 2]>,
         location: Location,
     ) {
+        self.bytes += if controls.spilled() { size_of_val(&controls[..]) } else { 0 };
         let entry = self.matrices.entry(matrix);
         let matrix = MatrixId(entry.index() as u32);
         entry.or_insert(location);

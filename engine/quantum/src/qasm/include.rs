@@ -1,7 +1,8 @@
 //! `include` statements.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use spinney_core::Error;
 use spinney_core::source::{Source, quoted};
 
 use super::error::Result;
@@ -28,7 +29,12 @@ impl Parser<'_> {
         if let Some(outcome) = built_in {
             return outcome.map_err(|cause| self.tokens.error(token, refuse(cause)));
         }
-        let source = self.open(name).map_err(|cause| self.tokens.error(token, refuse(cause)))?;
+        let path = self.find(name).map_err(|cause| self.tokens.error(token, refuse(cause)))?;
+        let allowance = &self.program.allowance;
+        let source = Source::open_with(path, &allowance.resources).map_err(|error| match error {
+            Error::Source(error) => self.tokens.error(token, refuse(error.message().to_owned())),
+            limit => allowance.reached(limit),
+        })?;
         statement::parse(&source, self.program)
     }
 
@@ -41,7 +47,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn open(&self, name: &str) -> std::result::Result<Source, String> {
+    fn find(&self, name: &str) -> std::result::Result<PathBuf, String> {
         if self.program.open_files.len() > limits::INCLUDE_DEPTH {
             return Err(format!("includes are nested deeper than the limit of {}", limits::INCLUDE_DEPTH));
         }
@@ -58,6 +64,6 @@ impl Parser<'_> {
         if self.program.open_files.contains(&Some(canonical)) {
             return Err("the file includes itself".into());
         }
-        Source::open(path).map_err(|error| error.message().to_owned())
+        Ok(path)
     }
 }

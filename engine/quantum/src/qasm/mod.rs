@@ -3,6 +3,7 @@
 //! It works in two passes. Parsing resolves every name and adds up the size that the circuit will have, so
 //! one that is too large is refused at once. Expansion then writes out definitions and registers.
 
+mod allowance;
 mod branch;
 mod call;
 mod definition;
@@ -22,9 +23,12 @@ mod tests;
 mod version;
 
 use std::path::Path;
+use std::rc::Rc;
 
+use allowance::Allowance;
 use program::Program;
 use spinney_core::source::{Source, SourceError};
+use spinney_core::{Error, Resources, with_default_floats};
 use version::Version;
 
 use super::circuit::Circuit;
@@ -38,7 +42,29 @@ impl Circuit {
 
     /// Reads OpenQASM 2 or 3. Includes are relative to the source's file, or else to the current directory.
     pub fn from_source(source: &Source) -> Result<Self, SourceError> {
-        let mut program = Program::new(detection::version_of(source));
+        let unlimited = Rc::new(Allowance::new(&Resources::new().with_memory(usize::MAX)));
+        with_default_floats(|| Self::read(source, unlimited))
+    }
+
+    /// Does what [`from_source`](Self::from_source) does, under the limits of `resources`. The text and its includes
+    /// count against the memory cap while the circuit lives, and its gates while they are read or simulated.
+    ///
+    /// ```
+    /// use spinney::{Error, Resources, quantum::Circuit, source::Source};
+    ///
+    /// let source = Source::from_text("wide.qasm", "qreg q[60000]; U(1, 0, 0) q;");
+    /// let read = |bytes| Circuit::from_source_with(&source, &Resources::new().with_memory(bytes));
+    /// assert!(matches!(read(1 << 20), Err(Error::MemoryLimit { .. })));
+    /// assert!(read(16 << 20).is_ok());
+    /// ```
+    pub fn from_source_with(source: &Source, resources: &Resources) -> Result<Self, Error> {
+        let (source, allowance) = (source.counted(resources)?, Rc::new(Allowance::new(resources)));
+        with_default_floats(|| Self::read(&source, Rc::clone(&allowance)))
+            .map_err(|error| allowance.cause(error))
+    }
+
+    fn read(source: &Source, allowance: Rc<Allowance>) -> Result<Self, SourceError> {
+        let mut program = Program::new(detection::version_of(source), allowance);
         statement::parse(source, &mut program)?;
         if program.qubits == 0 {
             let example = if program.version == Version::Two { "qreg q[2];" } else { "qubit[2] q;" };
@@ -51,5 +77,10 @@ impl Circuit {
     /// Reads an OpenQASM 2 or 3 file. Includes are relative to the file that names them.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, SourceError> {
         Self::from_source(&Source::open(path)?)
+    }
+
+    /// Does what [`open`](Self::open) does, under limits as [`from_source_with`](Self::from_source_with) has them.
+    pub fn open_with(path: impl AsRef<Path>, resources: &Resources) -> Result<Self, Error> {
+        Self::from_source_with(&Source::open_with(path, resources)?, resources)
     }
 }

@@ -60,6 +60,7 @@ impl<'a> Parser<'a> {
             format!("expanding the circuit's gates exceeds the limit of {} steps", limits::EXPANSION_STEPS)
         } else {
             let location = Location { source: self.source, start: first.start, end: self.tokens.position() };
+            self.program.grow(size_of::<Statement>())?;
             return Ok(Statement { action, repetitions, location });
         };
         Err(self.tokens.error_since(first, excess))

@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use rug::Integer;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use spinney_core::source::Source;
 
+use super::allowance::Allowance;
+use super::error::Result;
 use super::expression::Step;
 use super::version::Version;
 use crate::angle::AngleId;
@@ -30,6 +33,9 @@ pub(super) struct Program {
     pub has_physical_qubits: bool,
     pub classical_bits: u32,
     pub cost: Cost,
+    pub allowance: Rc<Allowance>,
+    /// About the memory of the statements and definitions.
+    pub bytes: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -151,7 +157,7 @@ impl Cost {
 }
 
 impl Program {
-    pub fn new(version: Version) -> Self {
+    pub fn new(version: Version, allowance: Rc<Allowance>) -> Self {
         let is_3 = version == Version::Three;
         let predefined = LIBRARY
             .iter()
@@ -170,7 +176,15 @@ impl Program {
             has_physical_qubits: false,
             classical_bits: 0,
             cost: Cost::default(),
+            allowance,
+            bytes: 0,
         }
+    }
+
+    /// Counts `bytes` more against the memory cap, and any new angles.
+    pub fn grow(&mut self, bytes: usize) -> Result<()> {
+        self.bytes += bytes;
+        self.allowance.cover(self.bytes + self.angles.bytes())
     }
 
     /// The numbers of parameters and of qubits.

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use spinney_core::source::Source;
 use spinney_core::{Lease, Magnitude, Manager, Resources, Result, Settings};
 
 use super::forms::{Dense, Form, Mtbdd, Weighted};
@@ -24,7 +25,8 @@ pub(super) struct Context<'a, V: Leaf> {
     pub matrices: Matrices<V::Wide>,
     /// One for MTBDDs and one for weighted diagrams, each made when it is first needed.
     managers: RefCell<[Option<Manager<V>>; 2]>,
-    _memory: Lease,
+    /// These count the circuit and its text against the cap.
+    _memory: (Lease, Vec<Source>),
 }
 
 impl<'a, V: Leaf> Context<'a, V> {
@@ -34,7 +36,8 @@ impl<'a, V: Leaf> Context<'a, V> {
             .with_precision(attempt.precision)
             .with_delta(attempt.delta)
             .checked_precision::<V>()?;
-        let _memory = options.resources.reserve(footprint::bytes(circuit))?;
+        let text = circuit.sources().iter().map(|source| source.counted(&options.resources));
+        let _memory = (options.resources.reserve(footprint::bytes(circuit))?, text.collect::<Result<_>>()?);
         let mut matrices = Matrices::evaluate(circuit, attempt.precision, &options.resources)?;
         let script = preparation::script(circuit, options, attempt.delta, &mut matrices)?;
         Ok((Self { circuit, options, attempt, matrices, managers: RefCell::default(), _memory }, script))

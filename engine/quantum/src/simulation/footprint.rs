@@ -7,10 +7,9 @@ const ANGLE_BYTES: usize = 160;
 /// A gate's dependencies, its depth, and its places in the schedules and in the stack that makes them.
 const SCHEDULE_BYTES: usize = 96;
 
-/// About the size of the circuit, its text, and the lists of gates that are made from it.
+/// About the size of the circuit without its text, and of the lists of gates that are made from it.
 pub(super) fn bytes(circuit: &Circuit) -> usize {
-    let text: usize = circuit.sources().iter().map(|source| source.text().len()).sum();
-    text + size_of_val(&circuit.matrices[..])
+    size_of_val(&circuit.matrices[..])
         + circuit.angles.len() * ANGLE_BYTES
         + of_instructions(circuit.instructions())
 }

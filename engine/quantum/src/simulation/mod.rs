@@ -33,7 +33,7 @@ use context::Context;
 use num_complex::{Complex32, Complex64};
 use script::Script;
 use search::{Attempt, Overrun};
-use spinney_core::{Error, Result};
+use spinney_core::{Error, Result, with_default_floats};
 
 use crate::numbers::Leaf;
 use crate::{Circuit, Options, Samples, State};
@@ -87,7 +87,7 @@ impl Circuit {
         if let Some(error) = self.first_dynamic() {
             return Err(error.into());
         }
-        self.search(options, &FinalState)
+        with_default_floats(|| self.search(options, &FinalState))
     }
 
     /// Runs any circuit `shots` times. Where it measures midway or resets, the shots are split among the
@@ -106,7 +106,7 @@ impl Circuit {
     pub fn sample(&self, shots: u64, seed: u64, options: &Options) -> Result<Samples> {
         State::check_shots(shots)?;
         if self.is_dynamic() {
-            return self.search(options, &Shots { shots, seed });
+            return with_default_floats(|| self.search(options, &Shots { shots, seed }));
         }
         let state = self.simulate(options)?;
         Ok(Samples {

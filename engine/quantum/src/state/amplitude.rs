@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 use rug::Float;
 use spinney_core::accuracy::to_decimal;
+use spinney_core::with_default_floats;
 
 /// An amplitude of a [`State`](crate::State), with all its bits. It may lie far below a double's range.
 ///
@@ -30,12 +31,12 @@ impl Amplitude {
 
     /// The nearest pair of doubles. No bound covers this rounding, or its underflow.
     pub fn to_complex64(&self) -> Complex64 {
-        Complex64::new(self.0.real().to_f64(), self.0.imag().to_f64())
+        with_default_floats(|| Complex64::new(self.0.real().to_f64(), self.0.imag().to_f64()))
     }
 
     /// The squared modulus, to 53 bits.
     pub fn probability(&self) -> Float {
-        Float::with_val(53, self.0.norm_ref())
+        with_default_floats(|| Float::with_val(53, self.0.norm_ref()))
     }
 
     /// The real and the imaginary part, such as `-0.5` and `8.6736173798840355e-19`, with enough digits

@@ -20,6 +20,11 @@ const SEARCH_STEPS: u64 = 1 << 16;
 /// The search skips subvectors that could beat the largest difference so far by at most this factor.
 const TOLERANCE: f64 = 1.0 + 1.0 / (1u64 << 32) as f64;
 
+/// The stack that one level of a recursion takes in an optimised build, with some to spare.
+const LEVEL_BYTES: usize = 4 << 10;
+/// The stack that the arithmetic below the last level may take.
+const RESERVE_BYTES: usize = 128 << 10;
+
 /// What is known about two subvectors u and v.
 struct Pair {
     /// ‖u‖² and ‖v‖².
@@ -65,6 +70,13 @@ pub(super) fn measure(
     steps: u64,
     resources: &Resources,
 ) -> Result<[Magnitude; 2]> {
+    // The recursions are as deep as the state is wide, so their stack is made and counted once, in advance.
+    let levels = sides[0].depth() * LEVEL_BYTES;
+    let (_memory, bytes) = (resources.reserve(levels)?, levels + 2 * RESERVE_BYTES);
+    stacker::maybe_grow(bytes, bytes, || walk(sides, bits, steps, resources))
+}
+
+fn walk(sides: [&Side; 2], bits: u32, steps: u64, resources: &Resources) -> Result<[Magnitude; 2]> {
     let depth = sides[0].depth();
     // Each level rounds a term of a sum three times, and each scale rounds it twice.
     let roundings = 8 * (depth + sides[0].scales.len() + sides[1].scales.len() + 4);
@@ -220,7 +232,7 @@ impl Walk<'_> {
     }
 }
 
-/// The recursions are as deep as the state is wide.
+/// A build without optimisation has larger levels, and may need more stack than was made in advance.
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, work)
+    stacker::maybe_grow(RESERVE_BYTES, 4 << 20, work)
 }
