@@ -6,9 +6,9 @@
  * Errors. A function that can fail returns a spinney_result, and spinney_last_error() says why. It
  * writes its outputs only on success, and every handle stays usable after a failure. Any of them
  * may return NULL_POINTER or INVALID_ARGUMENT. Any that makes or walks a diagram may return
- * MEMORY_LIMIT, TIME_LIMIT, STEP_LIMIT, CANCELLED or THREADS, any that makes values NOT_FINITE, and
- * any with two handles FOREIGN_HANDLE. The library never prints or exits, short of malloc itself
- * failing.
+ * MEMORY_LIMIT, TIME_LIMIT, STEP_LIMIT or CANCELLED, any that makes values NOT_FINITE, and
+ * any with two handles FOREIGN_HANDLE. The library never exits, short of malloc itself failing.
+ * It prints nothing, except that Rust's panic hook reports the bug behind an INTERNAL.
  *
  * Ownership. A handle that comes through a `T **` is yours: pass it to its _free function once.
  * Handles may be freed in any order, the manager first, and freeing NULL does nothing. One that
@@ -16,6 +16,9 @@
  *
  * Threads. Any thread may call, and any number may use a handle at once through const pointers. A
  * call that takes it without const, such as _free or _set, must be the only one using it.
+ *
+ * Floating point. Results do not depend on the caller's rounding mode, flushing of subnormals or
+ * traps. Each call leaves those, and the exception flags, as they were.
  *
  * Pointers. NULL is an error, except for an array of no elements, a `bound`, a `needed`, and
  * `settings` that are only read, where it means the defaults. Any other pointer must be valid.
@@ -116,7 +119,7 @@ enum spinney_result
      */
     SPINNEY_RESULT_INPUT = 12,
     /**
-     * The system refused to start the worker threads.
+     * No call gives this: if the system refuses to start threads, the caller's thread does the work.
      */
     SPINNEY_RESULT_THREADS = 13,
     /**
@@ -439,6 +442,15 @@ enum spinney_statistic
      * Slots in use for the nodes of weighted vectors.
      */
     SPINNEY_STATISTIC_WEIGHTED_NODES = 9,
+    /**
+     * The recursion steps of all operations so far, counted in batches of about a thousand.
+     */
+    SPINNEY_STATISTIC_STEPS = 10,
+    /**
+     * The steps among them that had to follow one another. No number of cores can be faster than
+     * STEPS / CRITICAL_PATH times one.
+     */
+    SPINNEY_STATISTIC_CRITICAL_PATH = 11,
 };
 #ifndef __cplusplus
 typedef uint32_t spinney_statistic;
@@ -647,9 +659,10 @@ typedef struct {
  * Any other return ends the operation with CALLBACK_FAILED. `result` starts as a copy of `a`, and all
  * three are borrowed until it returns.
  *
- * It may run on several threads at once, and more than once for the same values. It must not throw
- * or longjmp. It may use values and magnitudes, cancel, and free handles that the operation was not
- * given. Any other call that can fail gives INSIDE_CALLBACK.
+ * It runs once for each distinct pair of values, on several threads at once and with no lock held, so
+ * it may block. It must not throw or longjmp. It may use values and magnitudes, cancel, and free handles
+ * that the operation was not given. Any other call that can fail gives INSIDE_CALLBACK. It starts in the
+ * default floating-point modes, and any change that it makes to them is undone.
  */
 typedef int (*spinney_callback)(void *user,
                                 const spinney_value *a,
@@ -852,6 +865,7 @@ spinney_result spinney_settings_set_constants(spinney_settings *settings, const 
 
 /**
  * Reads the .lab file for a .tra model, or gives INPUT. By default the one beside the model is used.
+ * The file must fit under the memory cap that is set at this point, and counts against that of each check.
  */
 spinney_result spinney_settings_set_labels_file(spinney_settings *settings, const char *path);
 

@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::ffi::{CStr, c_char};
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::sync::Once;
-use std::{ptr, slice, thread};
+use std::{ptr, slice};
 
 use spinney::rug::float::{FreeCache, free_cache};
+use spinney::with_default_floats;
 
 use crate::result::{Failure, Result, spinney_result};
 
@@ -90,49 +90,32 @@ impl Drop for Caches {
 
 thread_local! {
     static CACHES: Caches = const { Caches };
-    static IS_IN_LIBRARY: Cell<bool> = const { Cell::new(false) };
     static IS_IN_CALLBACK: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Keeps panics of this library quiet. A static link may share the hook with other Rust code.
-fn silence_panics() {
-    let previous = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| {
-        if !IS_IN_LIBRARY.get() && !thread::current().name().is_some_and(|name| name.starts_with("spinney-"))
-        {
-            previous(panic);
-        }
-    }));
-}
-
-/// Runs the body of an export, and turns its failure or panic into a code and a message.
+/// Runs the body of an export with the default arithmetic, and turns its failure or panic into a code and a
+/// message. The panic hook may be shared with other Rust code in the process, so it is left alone.
 #[inline]
 pub(crate) fn guard(body: impl FnOnce() -> Result<()>) -> spinney_result {
-    static SILENCE: Once = Once::new();
-    SILENCE.call_once(silence_panics);
     // Touching `CACHES` registers its destructor. That fails only while the thread exits, once it has been
     // destroyed.
     let _ = CACHES.try_with(|_| ());
-    let was_in_library = IS_IN_LIBRARY.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    IS_IN_LIBRARY.set(was_in_library);
-    match outcome {
+    match panic::catch_unwind(AssertUnwindSafe(|| with_default_floats(body))) {
         Ok(Ok(())) => spinney_result::Ok,
         Ok(Err(failure)) => failure.record(),
         Err(payload) => Failure::panic(&*payload).record(),
     }
 }
 
-/// Runs a user's function, which cannot unwind.
+/// Runs a user's function, which cannot unwind but may change the floating-point state.
 pub(crate) fn in_callback<T>(function: impl FnOnce() -> T) -> T {
     let was_inside = IS_IN_CALLBACK.replace(true);
-    let result = function();
+    let result = with_default_floats(function);
     IS_IN_CALLBACK.set(was_inside);
     result
 }
 
-/// Refuses a call from inside a callback. The callback runs while its manager is locked, so the call would
-/// deadlock.
+/// Refuses a call from inside a callback, where the engine would fail or panic.
 #[inline]
 pub(crate) fn check_outside_callback() -> Result<()> {
     if IS_IN_CALLBACK.get() {
@@ -239,8 +222,15 @@ mod tests {
     use crate::result::spinney_last_error;
 
     #[test]
-    fn a_panic_becomes_a_code_and_a_message() {
-        assert_eq!(guard(|| panic!("lost {}", 7)), spinney_result::Internal);
+    fn a_panic_reaches_the_hook_of_the_process_and_becomes_a_code() {
+        thread_local! {
+            static PANICS: Cell<u32> = const { Cell::new(0) };
+        }
+        let hook = panic::take_hook();
+        panic::set_hook(Box::new(|_| PANICS.set(PANICS.get() + 1)));
+        let code = guard(|| panic!("lost {}", 7));
+        panic::set_hook(hook);
+        assert_eq!((code, PANICS.get()), (spinney_result::Internal, 1));
         // SAFETY: The message lives until this thread's next failure.
         assert_eq!(unsafe { CStr::from_ptr(spinney_last_error()) }, c"internal error: lost 7");
     }

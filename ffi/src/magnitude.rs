@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use spinney::rug::Float;
 use spinney::rug::float::Round;
-use spinney::{ErrorBound, Magnitude};
+use spinney::{ErrorBound, Magnitude, with_default_floats};
 
 use crate::boundary::fill_text;
 use crate::result::{Failure, Result, spinney_result};
@@ -79,7 +79,7 @@ impl From<ErrorBound> for spinney_bound {
 /// In arithmetic the sign is dropped, and NaN counts as infinity.
 #[unsafe(no_mangle)]
 pub extern "C" fn spinney_magnitude_from_double(value: f64) -> spinney_magnitude {
-    if value >= 0.0 {
+    if with_default_floats(|| value >= 0.0) {
         Magnitude::new(value).into()
     } else {
         spinney_magnitude { mantissa: value, exponent: 0 }

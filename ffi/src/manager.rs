@@ -150,6 +150,8 @@ pub unsafe extern "C" fn spinney_manager_statistic(
             spinney_statistic::MemoryCap => resources.memory() as u64,
             spinney_statistic::Threads => resources.threads() as u64,
             spinney_statistic::WeightedNodes => tables.weighted_nodes as u64,
+            spinney_statistic::Steps => tables.steps,
+            spinney_statistic::CriticalPath => tables.critical_path,
         };
         put!(out, figure)
     })

@@ -141,6 +141,11 @@ pub enum spinney_statistic {
     Threads = 8,
     /// Slots in use for the nodes of weighted vectors.
     WeightedNodes = 9,
+    /// The recursion steps of all operations so far, counted in batches of about a thousand.
+    Steps = 10,
+    /// The steps among them that had to follow one another. No number of cores can be faster than
+    /// STEPS / CRITICAL_PATH times one.
+    CriticalPath = 11,
 }
 
 /// The way that a simulation applies gates.
@@ -224,7 +229,7 @@ choices! {
     spinney_reduction => Reduction: Sum Min Max;
     spinney_statistic => spinney_statistic:
         Nodes Leaves NodeCapacity LeafCapacity CacheCapacity Collections MemoryUsed MemoryCap Threads
-        WeightedNodes;
+        WeightedNodes Steps CriticalPath;
     spinney_strategy => Strategy: Auto Textbook;
     spinney_representation => Representation: Mtbdd Weighted Dense;
     spinney_part => spinney_part: Real Imaginary;

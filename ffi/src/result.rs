@@ -37,7 +37,7 @@ pub enum spinney_result {
     Accuracy = 11,
     /// A circuit, model, property or saved file is wrong or unreadable. The message names the file, line and cause.
     Input = 12,
-    /// The system refused to start the worker threads.
+    /// No call gives this: if the system refuses to start threads, the caller's thread does the work.
     Threads = 13,
     /// A callback returned failure.
     CallbackFailed = 14,

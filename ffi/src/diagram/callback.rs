@@ -17,9 +17,10 @@ use crate::value::spinney_value;
 /// Any other return ends the operation with CALLBACK_FAILED. `result` starts as a copy of `a`, and all
 /// three are borrowed until it returns.
 ///
-/// It may run on several threads at once, and more than once for the same values. It must not throw
-/// or longjmp. It may use values and magnitudes, cancel, and free handles that the operation was not
-/// given. Any other call that can fail gives INSIDE_CALLBACK.
+/// It runs once for each distinct pair of values, on several threads at once and with no lock held, so
+/// it may block. It must not throw or longjmp. It may use values and magnitudes, cancel, and free handles
+/// that the operation was not given. Any other call that can fail gives INSIDE_CALLBACK. It starts in the
+/// default floating-point modes, and any change that it makes to them is undone.
 pub type spinney_callback = Option<
     unsafe extern "C" fn(
         user: *mut c_void,

@@ -60,6 +60,10 @@ static void threads(void) {
     /* The main thread uses the workers too, and ends them. */
     spinney_diagram *ramp;
     OK(new_ramp(m, 14, &ramp));
+    uint64_t path;
+    OK(spinney_manager_statistic(m, SPINNEY_STATISTIC_STEPS, &count));
+    OK(spinney_manager_statistic(m, SPINNEY_STATISTIC_CRITICAL_PATH, &path));
+    CHECK(0 < path && path <= count);
     spinney_manager_free(m);
     spinney_diagram_free(ramp);
     spinney_settings_free(settings);
