@@ -84,6 +84,14 @@ run static neighbours
 compile neighbours.c '--cflags --libs spinney' libneighbour.a -lgmp -lpthread -ldl -lm -o neighbours
 run shared neighbours
 
+echo "In a host that forks, refuses threads and changes the floating-point state"
+compile host.cpp '--cflags spinney' -c -o host.o
+compile host.o '--libs spinney' libneighbour.a -ldl -o host
+run shared host
+# The installed libraries hide their copy of Rust's standard library. Cargo's archive shares it, hook and all.
+compile host.o '--cflags spinney' "$built/libspinney_ffi.a" libneighbour.a -ldl -o host
+quietly ./host panic_hook
+
 echo "The README's programs"
 for language in rust cpp text; do
     sed -n "/^\`\`\`$language\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$checkout/README.md" >"readme.$language"
