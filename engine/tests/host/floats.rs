@@ -216,7 +216,10 @@ fn a_leaf_function_starts_in_the_default_state_and_may_change_it() {
             let modes = manager.resources().install(|| rayon::broadcast(|_| state() & !FLAGS)).unwrap();
             assert_eq!(modes, vec![DEFAULT; threads]);
             // This payload reaches no panic hook.
-            let fail = |_: &f64| std::panic::resume_unwind(Box::new(set_state(FAST_MATH)));
+            let fail = |_: &f64| {
+                set_state(FAST_MATH);
+                std::panic::resume_unwind(Box::new(()))
+            };
             assert!(see!(host: catch_unwind(AssertUnwindSafe(|| vector.map_with(fail))).is_err()));
         });
     }

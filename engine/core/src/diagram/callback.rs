@@ -4,6 +4,7 @@
 //! locked. A first pass finds the pairs of leaves, the function is called for each, and a second pass
 //! builds the result.
 
+use std::collections::hash_map::Entry;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -87,11 +88,11 @@ impl<V: Value> Diagram<V> {
         let pairs = Mutex::new(Pairs::default());
         let on_leaves = &|_: &mut Worker, a, b| {
             let Pairs { list, places } = &mut *pairs.lock();
-            if !places.contains_key(&(a, b)) {
+            if let Entry::Vacant(place) = places.entry((a, b)) {
                 if list.len() % BATCH == 0 {
                     memory.grow(BATCH * bytes).map_err(|_| Shortage::Heap)?;
                 }
-                places.insert((a, b), list.len());
+                place.insert(list.len());
                 list.push((a, b));
             }
             Ok(Outcome::exact(Id::ZERO))
