@@ -17,6 +17,8 @@ fail() {
     exit 1
 }
 
+models loom_ || fail "The models fail without any edit: see $copy/log."
+
 # Each line has a file of engine/core/src/tables, what goes wrong, the model that must notice, and the edit.
 while IFS='|' read -r name fault model edit; do
     file=engine/core/src/tables/$name

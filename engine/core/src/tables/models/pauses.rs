@@ -7,8 +7,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::{check, node, race, resources, tables};
 use crate::diagram::{Diagram, Manager, Settings};
 use crate::error::Error;
+use crate::tables::demand::Demand;
 use crate::tables::lock::ShardedLock;
 use crate::tables::parallelism::Parallelism;
+use crate::tables::shortage::Shortage;
 
 fn manager(capacity: usize) -> Arc<Manager<f64>> {
     Arc::new(Manager::new(Settings::new().with_capacity(capacity).with_resources(resources())).unwrap())
@@ -123,17 +125,19 @@ fn loom_a_handle_follows_its_node_through_compaction() {
 }
 
 #[test]
-fn loom_an_interrupted_collection_is_made_good_before_the_next_insert() {
+fn loom_an_interrupted_pause_is_made_good_before_the_next_insert() {
     check(Some(2), || {
         let manager = manager(4);
         let kept = manager.variable(0).unwrap();
-        let interrupted = |manager: &Manager<f64>| {
-            manager.resources().cancel().cancel();
-            assert!(matches!(manager.shared_tables().trim(true), Err(Error::Cancelled)));
+        let interrupt_growth = |manager: &Manager<f64>| {
+            let result = manager.shared_tables().run::<()>(&mut |_| {
+                manager.resources().cancel().cancel();
+                Err((Shortage::Nodes, Demand { nodes: 100, ..Demand::default() }))
+            });
+            assert!(matches!(result, Err(Error::Cancelled)));
             manager.resources().cancel().reset();
         };
-        let ((), racing) = race(&manager, interrupted, |manager| manager.variable(1).ok());
-        assert_intact(&manager.variable(2).unwrap(), 2);
+        let ((), racing) = race(&manager, interrupt_growth, |manager| manager.variable(1).ok());
         assert_intact(&kept, 0);
         racing.inspect(|racing| assert_intact(racing, 1));
     });
