@@ -11,6 +11,7 @@
 #ifndef SPINNEY_HPP
 #define SPINNEY_HPP
 
+#include <algorithm>
 #include <complex>
 #include <exception>
 #include <functional>
@@ -27,6 +28,8 @@
 #include "spinney/values.hpp"
 
 #include "spinney/diagrams.hpp"
+
+#include "spinney/reordering.hpp"
 
 #include "spinney/weighted.hpp"
 

@@ -32,6 +32,7 @@ mod diagram;
 
 mod cursor;
 mod local_matrix;
+mod reordered;
 mod weighted;
 mod worst_case;
 

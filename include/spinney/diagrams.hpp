@@ -6,6 +6,7 @@ struct Bounded;
 struct BoundedWeighted;
 class LocalMatrix;
 class Manager;
+struct Reordered;
 class Weighted;
 
 class Diagram : public detail::Handle<spinney_diagram, spinney_diagram_free> {
@@ -239,6 +240,7 @@ public:
     Bounded load(const std::string &path) const {
         return detail::bounded(spinney_manager_load, get(), detail::c_string(path));
     }
+    Reordered sift(const std::vector<Diagram> &diagrams, const std::vector<Variables> &groups = {}) const;
 
 private:
     static const uint64_t *places(const std::vector<uint64_t> &indices, const Numbers &x) {

@@ -228,6 +228,16 @@ static void files_and_samples(const Manager &manager, const Diagram &a) {
     assert(samples.counts.at(0).first == "1" && samples.counts.at(0).second == 50 && samples.bound.total < 1e-9);
 }
 
+static void reordering(const Manager &manager) {
+    auto x = [&](uint32_t index) { return manager.variable(index); };
+    Diagram pairs = (x(0) & x(3)) | (x(1) & x(4)) | (x(2) & x(5));
+    Reordered sifted = manager.sift({pairs, manager.one()});
+    assert(sifted.nodes_before == 14 && sifted.nodes_after == 6 && sifted.diagrams.at(1).is_one());
+    assert(pairs.rename(sifted.order) == sifted.diagrams[0] && sifted.diagrams[0].rename(sifted.inverse()) == pairs);
+    assert(manager.sift({pairs}, {{0, 1, 2}, {3, 4, 5}}).nodes_after == 14 && manager.sift({}).order.empty());
+    THROWS(INVALID_ARGUMENT, manager.sift({pairs}, {{0, 1}, {1, 2}}));
+}
+
 int main() {
     Manager manager;
     Diagram a = manager.vector({1, 2, 3, 4}).exact(), b = manager.vector(Reals{2, 2, 4, 8}).exact();
@@ -237,6 +247,7 @@ int main() {
     arithmetic(manager, a, b);
     linear_algebra(manager, a, b);
     sets_and_reading(manager, a, b);
+    reordering(manager);
     other_leaves();
     weighted_vectors(manager, a);
     circuits_and_chains();

@@ -19,7 +19,7 @@ pub mod weighted;
 pub use accuracy::{ErrorBound, Magnitude, Norm};
 pub use diagram::{
     Bounded, Branch, Comparison, Diagram, Dot, Entries, Function, Link, LocalMatrix, Manager, NodeCount,
-    Operator, Paths, Reduction, Settings, Snapshot, Statistics,
+    Operator, Paths, Reduction, Reordered, Settings, Snapshot, Statistics,
 };
 pub use error::{Error, Result};
 pub use limits::{MAX_PRECISION, MAX_VARIABLES};

@@ -47,6 +47,7 @@ mod oracle;
 mod paper;
 mod replacing;
 mod saving;
+mod sifting;
 mod structure;
 mod theory;
 mod weighted;

@@ -68,6 +68,7 @@ int main(void) {
     test_front_ends();
     test_misuse();
     test_saving();
+    test_sifting();
     test_weighted();
     return 0;
 }

@@ -43,6 +43,7 @@ void test_callbacks(void);
 void test_front_ends(void);
 void test_misuse(void);
 void test_saving(void);
+void test_sifting(void);
 void test_weighted(void);
 
 #endif

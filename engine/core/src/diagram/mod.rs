@@ -22,6 +22,7 @@ mod operators;
 mod paths;
 mod scale;
 mod settings;
+mod sifting;
 mod snapshot;
 mod variables;
 
@@ -37,4 +38,5 @@ pub use manager::{Manager, Statistics};
 pub use operators::{Comparison, Function, Operator};
 pub use paths::{Entries, Paths};
 pub use settings::Settings;
+pub use sifting::Reordered;
 pub use snapshot::{Branch, Link, Snapshot};
