@@ -553,6 +553,11 @@ typedef struct spinney_manager spinney_manager;
 typedef struct spinney_outcomes spinney_outcomes;
 
 /**
+ * An order of the variables, and diagrams that are renamed to it.
+ */
+typedef struct spinney_reordered spinney_reordered;
+
+/**
  * The settings of a manager, a simulation or a check. Each copies what applies to it, ignores the
  * rest, and gets threads and a memory cap of its own.
  */
@@ -1500,6 +1505,52 @@ spinney_result spinney_weighted_transform(const spinney_weighted *vector,
                                           const spinney_local_matrix *matrix,
                                           spinney_weighted **out,
                                           spinney_bound *bound);
+
+/**
+ * Searches by sifting for an order of the variables in which `count` diagrams together have fewer nodes,
+ * and renames them to it. The given diagrams stay as they are.
+ *
+ * `grouped` lists the variables of `group_count` groups, one group after another, and `group_sizes` says how
+ * many each has. The variables of a group get consecutive numbers, and keep their order among themselves.
+ * Groups must not overlap. The result is never larger, unless a group first had to be brought together.
+ */
+spinney_result spinney_manager_sift(const spinney_manager *manager,
+                                    const spinney_diagram *const *diagrams,
+                                    size_t count,
+                                    const uint32_t *grouped,
+                                    const size_t *group_sizes,
+                                    size_t group_count,
+                                    spinney_reordered **out);
+
+/**
+ * Frees the result, and the arrays that it has lent out.
+ */
+void spinney_reordered_free(spinney_reordered *reordered);
+
+/**
+ * A new handle to the renamed form of the diagram that was given at `index`.
+ */
+spinney_result spinney_reordered_diagram(const spinney_reordered *reordered,
+                                         size_t index,
+                                         spinney_diagram **out);
+
+/**
+ * The order, as two arrays of `count` variables that are borrowed until the result is freed: `from[i]`, which
+ * rises with i, has become `to[i]`. They are a permutation, and cover all variables of the diagrams and the
+ * groups. spinney_diagram_rename takes them as they are, or exchanged to go back.
+ */
+spinney_result spinney_reordered_order(const spinney_reordered *reordered,
+                                       const uint32_t **from,
+                                       const uint32_t **to,
+                                       size_t *count);
+
+/**
+ * The inner nodes of all the diagrams, in the old order and in the new. One that several of them share counts
+ * once. Either pointer may be NULL.
+ */
+spinney_result spinney_reordered_node_counts(const spinney_reordered *reordered,
+                                             size_t *before,
+                                             size_t *after);
 
 /**
  * The weighted vector that is 1 where all variables are 0, and 0 elsewhere.

@@ -22,7 +22,8 @@ fn permuted<T: Clone>(entries: &[T], new: &[u32]) -> Vec<T> {
 /// The inner nodes of some vectors together. Each is a distinct aligned run of entries whose halves differ.
 fn size(tables: &[Vec<usize>], new: &[u32]) -> usize {
     let tables: Vec<_> = tables.iter().map(|table| permuted(table, new)).collect();
-    let runs = (1..=new.len()).flat_map(|height| tables.iter().flat_map(move |table| table.chunks(1 << height)));
+    let runs =
+        (1..=new.len()).flat_map(|height| tables.iter().flat_map(move |table| table.chunks(1 << height)));
     runs.filter(|run| run[..run.len() / 2] != run[run.len() / 2..]).collect::<HashSet<_>>().len()
 }
 
@@ -49,7 +50,7 @@ fn sifting_keeps_each_entry_and_each_group<V: Value>() {
         diagrams.push(diagrams[0].nonzero().unwrap());
         diagrams.extend(diagrams[1].children().map(|(low, _)| low));
         let mut variables = Vec::from_iter(0..n);
-        let are_contiguous = case.random.random();
+        let are_contiguous: bool = case.random.random();
         if !are_contiguous {
             variables.shuffle(&mut case.random);
         }
@@ -93,7 +94,8 @@ fn small_functions_end_at_a_local_optimum_and_near_the_best_order() {
     let manager = manager_with::<f64>(Resources::new());
     let lists = (0..N.pow(N)).map(|code| Vec::from_iter((0..N).map(|place| code / N.pow(place) % N)));
     let orders: Vec<_> = lists.filter(|list| (0..N).all(|variable| list.contains(&variable))).collect();
-    let inverse = |list: &[u32]| Vec::from_iter((0..N).map(|v| list.iter().position(|&x| x == v).unwrap() as u32));
+    let inverse =
+        |list: &[u32]| Vec::from_iter((0..N).map(|v| list.iter().position(|&x| x == v).unwrap() as u32));
     let (mut given, mut found, mut best) = (0, 0, 0);
     for seed in 0..100 {
         let table = Vec::from_iter(noise::<f64>(seed, 1 << N).iter().map(|&x| usize::from(x > 0.3)));

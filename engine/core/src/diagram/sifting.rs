@@ -68,7 +68,8 @@ impl<V: Value> Manager<V> {
         diagrams.iter().try_for_each(|diagram| self.check_owns(diagram))?;
         self.resources().check()?;
         let reserve = |bytes| self.reserve(bytes);
-        let _for_groups = reserve(groups.iter().map(Vec::len).sum::<usize>().saturating_mul(BYTES_PER_VARIABLE))?;
+        let _for_groups =
+            reserve(groups.iter().map(Vec::len).sum::<usize>().saturating_mul(BYTES_PER_VARIABLE))?;
         let mut groups = Groups::new(groups)?;
 
         // The copy knows leaves only by their ids, which the pin and the caller's handles keep valid.
@@ -129,7 +130,8 @@ impl<V: Value> Manager<V> {
                     let variable = renamed(level.variable);
                     for &slot in &level.nodes {
                         let [low, high] = copy.slots[slot as usize].children.map(|child| ids[child as usize]);
-                        ids[slot as usize] = worker.descend(|worker| worker.make_node(variable, low, high))?;
+                        ids[slot as usize] =
+                            worker.descend(|worker| worker.make_node(variable, low, high))?;
                     }
                 }
                 Ok(Vec::from_iter(origin.roots.iter().map(|&root| ids[root as usize])))

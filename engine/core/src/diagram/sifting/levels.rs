@@ -52,7 +52,17 @@ impl<'a> Levels<'a> {
     /// An empty copy, which asks `reserve` for its memory.
     pub fn new(resources: &'a Resources, reserve: &'a (dyn Fn(usize) -> Result<Lease> + Sync)) -> Self {
         let (slots, levels, memory) = Default::default();
-        Self { slots, levels, first_free: NO_SLOT, size: 0, leaves: 0, unchecked: 0, resources, reserve, memory }
+        Self {
+            slots,
+            levels,
+            first_free: NO_SLOT,
+            size: 0,
+            leaves: 0,
+            unchecked: 0,
+            resources,
+            reserve,
+            memory,
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -83,7 +93,9 @@ impl<'a> Levels<'a> {
         } else if count > old {
             let new = count.max(old + old / 4);
             self.memory.push((self.reserve)((new - old).saturating_mul(BYTES_PER_SLOT))?);
-            self.slots.try_reserve_exact(new - self.slots.len()).map_err(|_| self.resources.memory_limit())?;
+            self.slots
+                .try_reserve_exact(new - self.slots.len())
+                .map_err(|_| self.resources.memory_limit())?;
         }
         Ok(())
     }
@@ -121,7 +133,10 @@ impl<'a> Levels<'a> {
         self.poll(lower.len())?;
         // A node with no child on the other level goes down as it is.
         let has_rising_child = |slot: &mut u32| {
-            self.slots[*slot as usize].children.iter().any(|&child| self.slots[child as usize].variable == rising)
+            self.slots[*slot as usize]
+                .children
+                .iter()
+                .any(|&child| self.slots[child as usize].variable == rising)
         };
         let crossing: Vec<_> = lower.extract_if(.., has_rising_child).collect();
         if !crossing.is_empty() {
