@@ -29,7 +29,7 @@ pub(crate) use sampling::{Counts, split};
 use spinney_core::accuracy::printing_error;
 use spinney_core::saved::{self, LeafType, Saved};
 use spinney_core::source::quoted;
-use spinney_core::{Error, ErrorBound, Magnitude, NodeCount, Resources, Result};
+use spinney_core::{Error, ErrorBound, Magnitude, NodeCount, Resources, Result, Statistics};
 
 use crate::dense::Array;
 use crate::numbers::Leaf;
@@ -147,6 +147,22 @@ impl State {
     /// The size of the state, summed over its factors. The entries of an array count as leaves.
     pub fn node_count(&self) -> Result<NodeCount> {
         self.product.node_count()
+    }
+
+    /// The statistics of the manager that holds the state's diagrams, or `None` if it has no diagram. MTBDDs and
+    /// weighted diagrams have a manager each, and of the two this describes the one that took more steps.
+    ///
+    /// ```
+    /// use spinney::quantum::{Circuit, Options, Representation};
+    ///
+    /// let circuit = Circuit::from_qasm("qreg q[5]; U(0.3, 0, 0) q;")?;
+    /// let in_form = |form| circuit.simulate(&Options::new().with_representation(form));
+    /// assert!(in_form(Representation::Mtbdd)?.statistics().unwrap().nodes >= 15);
+    /// assert_eq!(in_form(Representation::Dense)?.statistics(), None);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn statistics(&self) -> Option<Statistics> {
+        self.product.statistics()
     }
 
     /// The amplitude of a basis state, given as one `0` or `1` for each qubit.

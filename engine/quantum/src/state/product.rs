@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 
 use rug::{Complex, Integer};
-use spinney_core::{Error, ErrorBound, NodeCount, Resources, Result, Value};
+use spinney_core::{Error, ErrorBound, NodeCount, Resources, Result, Statistics, Value};
 
 use super::conversion::Conversion;
 use super::difference::Operand;
@@ -27,6 +27,7 @@ pub(super) trait AnyProduct: Send + Sync {
     fn resources(&self) -> &Resources;
     fn representation(&self) -> Representation;
     fn node_count(&self) -> Result<NodeCount>;
+    fn statistics(&self) -> Option<Statistics>;
     /// Whether [`amplitude`](Self::amplitude) has to round.
     fn rounds(&self) -> bool;
     /// `values` go by qubit.
@@ -78,6 +79,15 @@ impl<V: Leaf> AnyProduct for Product<V> {
             (total.inner, total.leaves) = (total.inner + count.inner, total.leaves + count.leaves);
         }
         Ok(total)
+    }
+
+    fn statistics(&self) -> Option<Statistics> {
+        let managers = self.factors.iter().filter_map(|factor| match &factor.part {
+            Part::Mtbdd { diagram, .. } => Some(diagram.manager()),
+            Part::Weighted(vector) => Some(vector.manager()),
+            Part::Dense(_) | Part::Qubit(_) => None,
+        });
+        managers.map(|manager| manager.statistics()).max_by_key(|statistics| statistics.steps)
     }
 
     fn rounds(&self) -> bool {
