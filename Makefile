@@ -5,7 +5,7 @@ ARGS ?= simulate examples/phase_estimation.qasm
 STUDY_CIRCUITS ?= $(foreach n,10 11 12 13 14 15 16 17 18,dj_$n qpeexact_$n wstate_$n) dj_19 dj_20
 export PREFIX ?= /usr/local
 export DESTDIR
-# The cargo profile that `install` and `bench-c` build. The tests choose `dev`, which they have built anyway.
+# The cargo profile that `install` and the benchmarks build. The tests choose `dev`, which they have built anyway.
 CARGO_PROFILE ?= release
 TARGET_DIR = $(or $(CARGO_TARGET_DIR),target)
 BUILT = $(TARGET_DIR)/$(patsubst dev,debug,$(CARGO_PROFILE))
@@ -13,13 +13,15 @@ BUILT = $(TARGET_DIR)/$(patsubst dev,debug,$(CARGO_PROFILE))
 CIRCUITS ?= $(if $(QUICK),,$(wildcard ../shared/circuits))
 MODELS ?= $(if $(QUICK),,$(wildcard ../shared/markov))
 THREADS ?= 1 2
+# The prefix of an installed Sylvan, if pkg-config does not find it by itself.
+export SYLVAN
 # The released commits, whose examples and tests `test-compatibility` runs. Add each new release.
 RELEASE ?= 49bb083
 # What `fuzz` runs, and for how long each.
 TARGET = qasm prism explicit load
 SECONDS = 600
 
-.PHONY: build run install uninstall study bench bench-c qiskit-cases fuzz lint setup clean
+.PHONY: build run install uninstall study bench bench-drivers bench-c qiskit-cases fuzz lint setup clean
 .PHONY: test soak test-install test-compatibility test-builds test-packages
 
 build: setup
@@ -43,13 +45,20 @@ target/study/circuits/%.qasm: build
 	@mkdir -p $(@D) && target/release/spinney generate $(subst _, ,$*) > $@
 
 # Spinney beside its peers, written to docs/performance.md and the README. ONLY=wide,markov chooses sections.
-bench: setup target/peers-venv/installed
+bench: bench-drivers target/peers-venv/installed
 	@sh scripts/setup.sh time
-	cargo build --release --locked -p spinney-cli -p spinney-bench --bin spinney --example spinney-bench
-	cargo build --release --locked --examples --manifest-path bench/oxidd/Cargo.toml --target-dir "$(TARGET_DIR)"
-	PYTHONPATH=bench OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 QULACS_NUM_THREADS=1 \
+	cargo build --profile $(CARGO_PROFILE) --locked -p spinney-cli -p spinney-bench --bin spinney --example spinney-bench
+	cargo build --profile $(CARGO_PROFILE) --locked --examples --manifest-path bench/oxidd/Cargo.toml \
+		--target-dir "$(TARGET_DIR)"
+	PYTHONPATH=bench SPINNEY_BUILT="$(BUILT)" OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 QULACS_NUM_THREADS=1 \
 		target/peers-venv/bin/python -B -m compare \
 		--circuits "$(CIRCUITS)" --models "$(MODELS)" --threads $(THREADS) --only "$(ONLY)" $(if $(QUICK),--quick)
+
+# The C++ programs of `bench`, for Spinney, BuDDy and any Sylvan.
+bench-drivers: setup
+	@sh scripts/setup.sh g++ pkg-config buddy
+	cargo build --profile $(CARGO_PROFILE) --locked -p spinney-ffi
+	sh bench/drivers/build.sh "$(BUILT)"
 
 .PRECIOUS: target/%-venv/installed
 target/%-venv/installed: bench/%.txt
@@ -92,6 +101,7 @@ test-builds: setup
 	cargo build --locked -p spinney --no-default-features
 	cargo clippy --locked --all-targets --manifest-path fuzz/Cargo.toml --target-dir "$(TARGET_DIR)" -- -D warnings
 	cargo clippy --locked --all-targets --manifest-path bench/oxidd/Cargo.toml --target-dir "$(TARGET_DIR)" -- -D warnings
+	$(MAKE) bench-drivers CARGO_PROFILE=dev
 
 # Apart from `test`, because it builds the engine three more times. Packaging several crates at once takes cargo 1.90.
 test-packages: setup

@@ -51,6 +51,7 @@ for component in "$@"; do
     git | g++ | cmake | pkg-config | valgrind) has "$component" || install_packages "$component" ;;
     time) env time -f '' true 2>/dev/null || install_packages time ;;
     venv) python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv ;;
+    buddy) echo '#include <bdd.h>' | cc -E - >/dev/null 2>&1 || install_packages libbdd-dev ;;
     gmp) echo '#include <gmp.h>' | cc -E - >/dev/null 2>&1 || install_packages libgmp-dev ;;
     *) cargo "${component#rust}" --version >/dev/null 2>&1 || rustup component add "$component" ;;
     esac

@@ -11,7 +11,7 @@ import tomllib
 from importlib.metadata import version
 from pathlib import Path
 
-from . import costs, rivals
+from . import costs, hosting, rivals, scaling, workloads
 from .circuits import GIVEN_SETS, has_set
 from .measure import BUILT, MEMORY, ROOT, BenchmarkError, Setup
 from .pages import PAGE, README, publish
@@ -24,8 +24,10 @@ SECTIONS = {
     "generated": rivals.generated,
     "markov": rivals.against_storm,
     "pointwise": rivals.against_oxidd,
+    "workloads": workloads.workloads,
     "forms": costs.forms,
-    "threads": costs.threads,
+    "threads": scaling.threads,
+    "host": hosting.host,
     "qubits": costs.qubits,
     "precision": costs.precision,
     "memory": costs.memory,

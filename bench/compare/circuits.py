@@ -1,5 +1,6 @@
 """The sets of circuits: those that are read from a folder, and those that anyone can make."""
 
+import math
 import random
 import subprocess
 from functools import cache
@@ -83,3 +84,19 @@ def rotations(setup: Setup, qubits: int, is_chained: bool = False) -> tuple[Path
     if is_chained:
         lines += [f"cx q[{qubit}],q[{qubit + 1}];" for qubit in range(qubits - 1)]
     return written(setup, f"{'chain' if is_chained else 'rotations'}_{qubits}", "\n".join(lines)), angles
+
+
+def w_state(setup: Setup, qubits: int) -> Path:
+    """The paper's circuit if it is given, and else the same gates.
+
+    Unlike `spinney generate`, it turns all the qubits first, which gives an MTBDD 2^(qubits - 1) leaves.
+    """
+    if setup.circuits and (given := setup.circuits / f"study/wstate_{qubits}.qasm").exists():
+        return given
+    angles = [math.acos(math.sqrt(1 / (qubit + 2))) for qubit in range(qubits - 1)]
+    lines = ['OPENQASM 2.0;\ninclude "qelib1.inc";', f"qreg q[{qubits}];"]
+    lines += [f"ry({-angle}) q[{qubit}];" for qubit, angle in enumerate(angles)] + [f"x q[{qubits - 1}];"]
+    downwards = range(qubits - 2, -1, -1)
+    lines += [f"cz q[{qubit + 1}],q[{qubit}];\nry({angles[qubit]}) q[{qubit}];" for qubit in downwards]
+    lines += [f"cx q[{qubit}],q[{qubit + 1}];" for qubit in downwards]
+    return written(setup, f"wstate_{qubits}", "\n".join(lines))

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 from .circuits import GENERATED_SETS, GIVEN_SETS, generated, generated_set, given_set, has_set, rotations
-from .contestants import amplitudes, check_peer, check_same, pointwise, simulate
+from .contestants import amplitudes, check_peer, check_same, simulate
 from .measure import CAP_SECONDS, ROOT, Record, Setup, fastest, finished, program, require
 from .report import Findings, Ratio, bound, form, geometric_mean, greatest, megabytes, milliseconds, number
 
@@ -51,30 +51,6 @@ def forms(setup: Setup, findings: Findings) -> None:
                 times = [milliseconds(runs[each]) if each in runs else "–" for each in FORMS]
                 rows.append([path.stem, form(auto), milliseconds(auto), *times, str(ratios[-1])])
         summary.append([name, f"{len(ratios)} of {len(paths)}", greatest(ratios)])
-
-
-def threads(setup: Setup, findings: Findings) -> None:
-    circuits = [
-        (f"qpeinexact_{setup.size(18, 8)}", "--representation", "weighted"),
-        (f"random_{setup.size(14, 6)}", "--representation", "weighted"),
-        (f"random_{setup.size(24, 8)}", "--representation", "dense"),
-        (f"qpeinexact_{setup.size(18, 8)}", "--representation", "mtbdd"),
-        (f"wstate_{setup.size(18, 8)}", "--strategy", "textbook"),
-    ]
-    races = {
-        f"{name}, {value}": [
-            simulate(generated(setup, name), option, value, threads=n) for n in setup.threads
-        ]
-        for name, option, value in circuits
-    }
-    races["Plus of MTBDDs"] = [pointwise(setup.size(1 << 20, 1 << 12), threads=n) for n in setup.threads]
-    header = [f"{count} thread{'s' * (count > 1)}, ms" for count in setup.threads]
-    rows = findings.table("Workload", "Nodes", *header, *(f"Speed-up on {n}" for n in setup.threads[1:]))
-    for name, contestants in races.items():
-        runs = setup.race(*contestants, turns=9)
-        check_same(name, runs)
-        gains = [str(Ratio(name, runs[0], run)) for run in runs[1:]]
-        rows.append([name, f"{runs[0].get('nodes', 0):,}", *map(milliseconds, runs), *gains])
 
 
 def qubits(setup: Setup, findings: Findings) -> None:

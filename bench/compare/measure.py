@@ -15,7 +15,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
-BUILT = TARGET / "release"
+BUILT = ROOT / os.environ.get("SPINNEY_BUILT", TARGET / "release")
 MEMORY = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
 CAP_SECONDS = 30.0
 # A contestant is run again until it has used this long.

@@ -1,5 +1,6 @@
 //! One measurement of the engine for `make bench`, printed as JSON.
 
+mod steps;
 mod workload;
 
 use std::error::Error;
@@ -11,12 +12,18 @@ use workload::{Workload, noise};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const USAGE: &str = "usage: spinney-bench (plus|times ENTRIES LEAVES THREADS CAPACITY | memory NODES)";
+const USAGE: &str = "usage: spinney-bench plus|times ENTRIES LEAVES THREADS CAPACITY
+       spinney-bench memory NODES
+       spinney-bench steps plus|multiplier|marginal|power SIZE THREADS
+       spinney-bench steps mtbdd|weighted|textbook CIRCUIT THREADS";
 const CACHE_ENTRY_BYTES: usize = 32;
 
 fn main() -> Result<()> {
     match &env::args().skip(1).collect::<Vec<_>>()[..] {
         [command, nodes] if command == "memory" => memory(nodes.parse()?),
+        [command, name, input, threads] if command == "steps" => {
+            steps::count(name, input, Resources::new().with_threads(threads.parse()?))
+        }
         arguments => pointwise(&Workload::parse(arguments).ok_or(USAGE)?),
     }
 }
