@@ -197,12 +197,14 @@ fn the_copy_and_its_growth_count_against_the_cap() {
     assert!(resources.memory_used() <= used);
     assert!(manager.sift(&both, &[]).unwrap().nodes_after < 100);
 
-    // These groups pull the operands of a small comparison apart, which would take 2^24 nodes.
-    let equal = (0..24).fold(manager.one(), |equal, bit| {
+    // These groups pull the operands of a small comparison apart, which would take 2^20 nodes.
+    let equal = (0..20).fold(manager.one(), |equal, bit| {
         let [a, b] = [2 * bit, 2 * bit + 1].map(|variable| manager.variable(variable).unwrap());
         equal.and(&a.xor(&b).unwrap().not().unwrap()).unwrap()
     });
-    let operands = [0, 1].map(|first| Vec::from_iter((first..48).step_by(2)));
+    let operands = [0, 1].map(|first| Vec::from_iter((first..40).step_by(2)));
+    // A search that ignored the cap would go on to make its result, and meet this limit first.
+    manager.set_step_limit(Some(1));
     assert!(matches!(manager.sift(&[equal], &operands), Err(Error::MemoryLimit { .. })));
 }
 
