@@ -22,7 +22,7 @@ TARGET = qasm prism explicit load
 SECONDS = 600
 
 .PHONY: build run install uninstall study bench bench-drivers bench-c qiskit-cases fuzz lint setup clean
-.PHONY: test soak test-install test-compatibility test-builds test-packages
+.PHONY: test soak test-install test-compatibility test-builds test-packages test-models
 
 build: setup
 	cargo build --release --locked -p spinney-cli
@@ -102,6 +102,11 @@ test-builds: setup
 	cargo clippy --locked --all-targets --manifest-path fuzz/Cargo.toml --target-dir "$(TARGET_DIR)" -- -D warnings
 	cargo clippy --locked --all-targets --manifest-path bench/oxidd/Cargo.toml --target-dir "$(TARGET_DIR)" -- -D warnings
 	$(MAKE) bench-drivers CARGO_PROFILE=dev
+
+# The loom models notice a broken protocol. Apart from `test`, because it builds the core once for each fault.
+test-models: setup
+	@sh scripts/setup.sh git
+	sh tests/mutations.sh
 
 # Apart from `test`, because it builds the engine three more times. Packaging several crates at once takes cargo 1.90.
 test-packages: setup
