@@ -33,6 +33,7 @@ mod diagram;
 
 mod cursor;
 mod local_matrix;
+mod reordered;
 mod weighted;
 mod worst_case;
 

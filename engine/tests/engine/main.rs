@@ -48,6 +48,7 @@ mod paper;
 mod pauses;
 mod replacing;
 mod saving;
+mod sifting;
 mod structure;
 mod theory;
 mod weighted;
