@@ -935,7 +935,7 @@ spinney_result spinney_manager_collect(const spinney_manager *manager);
 spinney_result spinney_manager_statistic(const spinney_manager *manager, uint32_t statistic, uint64_t *out);
 
 /**
- * A further handle to the same diagram. No node is copied.
+ * A further handle to the same diagram. No node is copied, and a callback may do this.
  */
 spinney_result spinney_diagram_clone(const spinney_diagram *diagram, spinney_diagram **out);
 

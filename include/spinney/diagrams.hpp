@@ -9,9 +9,14 @@ class Manager;
 struct Reordered;
 class Weighted;
 
-class Diagram : public detail::Handle<spinney_diagram, spinney_diagram_free> {
+class Diagram : public detail::Handle<spinney_diagram, spinney_diagram_free, false> {
 public:
     using Handle::Handle;
+    // Most diagrams are never copied, so a copy is a new C handle, and a result needs no count of its own.
+    Diagram(const Diagram &other) noexcept : Handle(other.get() ? other.ask<Raw *>(spinney_diagram_clone) : nullptr) {}
+    Diagram(Diagram &&) noexcept = default;
+    Diagram &operator=(const Diagram &other) noexcept { return *this = Diagram(other); }
+    Diagram &operator=(Diagram &&) noexcept = default;
     /// Gets the leaf and the variables of a path, and returns whether to go on.
     using Visitor = std::function<bool(const ValueView &, const Assignment &)>;
 

@@ -12,7 +12,6 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use spinney::{Bounded, Diagram, Error, Magnitude};
 
-use crate::boundary::free;
 use crate::leaf::{Any, Family, Leaf};
 use crate::manager::spinney_manager;
 use crate::result::{Result, spinney_result};
@@ -45,20 +44,23 @@ pub(crate) fn widened<V>(mut result: Bounded<V>, moved: Magnitude) -> Bounded<V>
     result
 }
 
-/// A further handle to the same diagram. No node is copied.
+/// A further handle to the same diagram. No node is copied, and a callback may do this.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_diagram_clone(
     diagram: *const spinney_diagram,
     out: *mut *mut spinney_diagram,
 ) -> spinney_result {
-    with!(diagram, put_new!(out, diagram.clone()))
+    call!(anywhere, dispatch!(&get!(diagram).0, |diagram| put_new!(out, diagram.clone())))
 }
 
 /// Frees the handle. A later collection takes the nodes that no other handle reaches.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_diagram_free(diagram: *mut spinney_diagram) {
-    // SAFETY: The header's contract hands the handle over.
-    unsafe { free(diagram) }
+    // This is the commonest call. It neither computes nor panics, so it does without the guard.
+    if !diagram.is_null() {
+        // SAFETY: The header's contract hands the handle over.
+        drop(unsafe { Box::from_raw(diagram) });
+    }
 }
 
 /// A new handle to the diagram's manager.

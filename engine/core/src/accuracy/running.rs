@@ -103,44 +103,57 @@ impl Mul<Magnitude> for ErrorBound {
 /// A mean does not change when a skipped level repeats every entry, so a cached running error is valid at
 /// whatever level it is found again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct RunningError {
-    pub rounding: Coarse,
-    pub merging: Coarse,
-}
+pub(crate) struct RunningError(u64);
 
 impl RunningError {
-    pub const EXACT: Self = Self { rounding: Coarse::ZERO, merging: Coarse::ZERO };
+    pub const EXACT: Self = Self(0);
+
+    #[inline]
+    pub fn new(rounding: Coarse, merging: Coarse) -> Self {
+        Self(u64::from(rounding.0) << 32 | u64::from(merging.0))
+    }
+
+    /// The shares of rounding and of merging.
+    #[inline]
+    pub fn shares(self) -> [Coarse; 2] {
+        [Coarse((self.0 >> 32) as u32), Coarse(self.0 as u32)]
+    }
+
+    #[inline(always)]
+    fn combined(self, other: Self, combine: impl Fn(Coarse, Coarse) -> Coarse) -> Self {
+        let ([a, b], [c, d]) = (self.shares(), other.shares());
+        Self::new(combine(a, c), combine(b, d))
+    }
 
     /// The running error of a node whose low and high children have these errors.
     #[inline]
     pub fn of_halves(low: Self, high: Self, norm: Norm) -> Self {
-        if low == high {
-            return low;
+        match norm {
+            _ if low == high => low,
+            Norm::Max => low.combined(high, Coarse::max),
+            Norm::Sum => low.combined(high, Coarse::mean),
+            Norm::Euclidean => low.combined(high, Coarse::root_mean_square),
         }
-        let combine = |a: Coarse, b: Coarse| match norm {
-            Norm::Max => a.max(b),
-            Norm::Sum => a.mean(b),
-            Norm::Euclidean => a.root_mean_square(b),
-        };
-        Self { rounding: combine(low.rounding, high.rounding), merging: combine(low.merging, high.merging) }
     }
 
     /// The bound on a whole vector over `variables` variables.
+    #[inline]
     pub fn to_bound(self, norm: Norm, variables: u32) -> ErrorBound {
         if self == Self::EXACT {
             return ErrorBound::ZERO;
         }
-        ErrorBound::new(self.rounding.into(), self.merging.into()) * norm.scale(variables)
+        let [rounding, merging] = self.shares();
+        ErrorBound::new(rounding.into(), merging.into()) * norm.scale(variables)
     }
 
     #[inline]
     pub fn to_word(self) -> u64 {
-        u64::from(self.rounding.0) << 32 | u64::from(self.merging.0)
+        self.0
     }
 
     #[inline]
     pub fn from_word(word: u64) -> Self {
-        Self { rounding: Coarse((word >> 32) as u32), merging: Coarse(word as u32) }
+        Self(word)
     }
 }
 
@@ -150,6 +163,6 @@ impl Add for RunningError {
 
     #[inline]
     fn add(self, other: Self) -> Self {
-        Self { rounding: self.rounding + other.rounding, merging: self.merging + other.merging }
+        if self == Self::EXACT { other } else { self.combined(other, Coarse::add) }
     }
 }

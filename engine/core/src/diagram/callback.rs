@@ -86,11 +86,11 @@ impl<V: Value> Diagram<V> {
         // Both containers may be half empty, and each pair gets a value.
         let bytes = 2 * (2 * size_of::<Pair>() + size_of::<usize>()) + size_of::<V>();
         let pairs = Mutex::new(Pairs::default());
-        let on_leaves = &|_: &mut Worker, a, b| {
+        let on_leaves = &|worker: &mut Worker, a, b| {
             let Pairs { list, places } = &mut *pairs.lock();
             if let Entry::Vacant(place) = places.entry((a, b)) {
                 if list.len() % BATCH == 0 {
-                    memory.grow(BATCH * bytes).map_err(|_| Shortage::Heap)?;
+                    memory.grow(BATCH * bytes).map_err(|_| worker.fail(Shortage::Heap))?;
                 }
                 place.insert(list.len());
                 list.push((a, b));

@@ -202,7 +202,7 @@ impl<V: Value> Manager<V> {
                     let Some(sum) = sum else { return Ok(Outcome::exact(Id::ZERO)) };
                     Ok(worker
                         .make_leaf(leaves, sum)?
-                        .after(RunningError { rounding: earlier.into(), ..RunningError::EXACT }))
+                        .after(RunningError::new(earlier.into(), Default::default())))
                 },
             };
             sparse.build(worker, 0, 0..keys.len())

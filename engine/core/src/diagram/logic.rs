@@ -51,13 +51,15 @@ impl<V: Value> Diagram<V> {
     }
 
     /// Does the same without a new handle for a set, whose count other threads may share.
-    #[inline]
+    #[inline(always)]
     pub(super) fn as_set(&self) -> Result<Cow<'_, Self>> {
-        if self.is_known_set() {
-            return Ok(Cow::Borrowed(self));
-        }
+        if self.is_known_set() { Ok(Cow::Borrowed(self)) } else { self.to_set().map(Cow::Owned) }
+    }
+
+    #[cold]
+    fn to_set(&self) -> Result<Self> {
         let set = self.compare_or_zero(Comparison::NotEqual, None)?;
-        Ok(Cow::Owned(if set == *self { self.clone().known_set_if(true) } else { set }))
+        Ok(if set == *self { self.clone().known_set_if(true) } else { set })
     }
 
     /// The complement.

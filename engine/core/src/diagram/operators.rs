@@ -100,7 +100,7 @@ fn call<V: Value>(worker: &mut Worker, leaves: &Leaves<V>, a: &V, call: Call<V>)
         functions::evaluate(a, call, leaves.precision()).map_err(|error| worker.fail(error))?;
     Ok(worker
         .make_leaf(leaves, Rounded::exact(value))?
-        .after(RunningError { rounding: error.into(), ..RunningError::EXACT }))
+        .after(RunningError::new(error.into(), Default::default())))
 }
 
 impl Operator {

@@ -58,22 +58,33 @@ impl<'a> Pointwise<'a> {
             return Ok(known);
         }
 
-        let (batched, mut this) = (Self { prefetch_leaf: None, ..*self }, self);
         if let Some(prefetch) = self.prefetch_leaf
             && worker.is_near_leaves(a0, b0, BATCH_LEVELS - 1)
         {
-            self.prefetch_batch(worker, prefetch, (a, b), BATCH_LEVELS);
-            this = &batched;
-        } else if worker.should_prefetch && key.is_some() {
+            return self.recurse_in_batch(worker, prefetch, a, b);
+        }
+        if worker.should_prefetch && key.is_some() {
             worker.prefetch(self.key(a0, b0), [a0, b0]);
             worker.prefetch(self.key(a1, b1), [a1, b1]);
         }
 
         let halves = worker.both(!is_low_flat && !is_high_flat, |worker, high| {
-            if high { this.apply(worker, a1, b1) } else { this.apply(worker, a0, b0) }
+            if high { self.apply(worker, a1, b1) } else { self.apply(worker, a0, b0) }
         })?;
         let result = worker.join_halves(variable, halves, self.norm)?;
         Ok(key.map_or(result, |key| worker.cache_put(key, result)))
+    }
+
+    #[inline(never)]
+    fn recurse_in_batch(
+        &self,
+        worker: &mut Worker,
+        prefetch: &dyn Fn(Id, Id),
+        a: Id,
+        b: Id,
+    ) -> Step<Outcome> {
+        self.prefetch_batch(worker, prefetch, (a, b), BATCH_LEVELS);
+        Self { prefetch_leaf: None, ..*self }.recurse(worker, a, b)
     }
 
     /// Prefetches for each pair of leaves within `levels` levels, so that their cache misses overlap.

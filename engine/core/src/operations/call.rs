@@ -3,11 +3,11 @@
 use std::mem::take;
 use std::sync::OnceLock;
 
-use super::job::{Abort, Job, Limits, Step};
-use super::progress::SavedResults;
+use super::job::{Job, Limits, Reason, Step};
+use super::progress::{SavedResults, Trail};
 use super::stack::Segments;
 use super::worker::Worker;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::resources::{Claim, Resources};
 use crate::tables::{Access, Demand, Shortage, Tables};
 use crate::values::Value;
@@ -66,7 +66,7 @@ impl<'a> Call<'a> {
             let taken =
                 || [tables.nodes.store.taken(), tables.leaves.store.taken(), tables.weighted.store.taken()];
             let (before, (pool, fork_depth, serial_steps)) = (taken(), self.place(tables));
-            let job = Job {
+            let mut job = Job {
                 nodes: &tables.nodes,
                 cache: &tables.cache,
                 saved: &self.saved,
@@ -79,42 +79,36 @@ impl<'a> Call<'a> {
                 steps: self.demand.steps.into(),
                 repeats: self.demand.repeats.into(),
                 segments: Segments::default(),
-                abort: OnceLock::new(),
-                failure: OnceLock::new(),
+                reason: OnceLock::new(),
             };
-            let work = |worker: &mut Worker| recursion(worker, tables);
-            let (result, trail) = match pool {
-                Some(pool) => pool.run(|| Worker::on_pool(&job, fork_depth, 0, work)),
-                None => Worker::on_caller(&job, access.state(), work),
+            let (work, mut trail) = (|worker: &mut Worker| recursion(worker, tables), Trail::default());
+            let result = match pool {
+                Some(pool) => pool.run(|| Worker::on_pool(&job, &mut trail, fork_depth, 0, work)),
+                None => work(&mut Worker::new(&job, access.state(), &mut trail, 0, 0)),
             };
 
-            let Job { steps, repeats, failure, .. } = job;
-            let (steps, after, demand) = (steps.into_inner(), taken(), &mut self.demand);
-            let new_steps = steps - demand.steps;
-            tables.count_steps(new_steps, if fork_depth > 0 { trail.critical_path } else { new_steps });
-            demand.nodes += after[0] - before[0];
-            demand.leaves += after[1] - before[1];
-            demand.weighted += after[2] - before[2];
-            (demand.steps, demand.repeats) = (steps, repeats.into_inner());
-            tables.peaks.record(*demand);
-            return Ok(match result {
-                Ok(done) => Ok(done),
-                Err(Abort::Move) => {
-                    self.saved.extend(trail.results);
-                    self.serial_steps = Some(if fork_depth > 0 { 2 * steps + LARGE } else { 0 });
-                    continue;
-                }
-                Err(Abort::Shortage(shortage)) => {
-                    self.saved.extend(trail.results);
-                    return Err((shortage, self.demand));
-                }
-                Err(Abort::Cancelled) => Err(Error::Cancelled),
-                Err(Abort::TimeLimit) => Err(Error::TimeLimit),
-                Err(Abort::StepLimit) => Err(Error::StepLimit),
-                Err(Abort::NotFinite | Abort::Failed) => {
-                    Err(failure.into_inner().unwrap_or(Error::NotFinite))
-                }
-            });
+            let (steps, repeats) = (*job.steps.get_mut(), *job.repeats.get_mut());
+            let reason = if result.is_err() { job.reason.take() } else { None };
+            let new_steps = steps - self.demand.steps;
+            // Most small calls have nothing to report, since workers count their steps in batches.
+            if new_steps > 0 || result.is_err() || tables.peaks.recent_steps() > 0 {
+                tables.count_steps(new_steps, if fork_depth > 0 { trail.critical_path } else { new_steps });
+                let (after, demand) = (taken(), &mut self.demand);
+                demand.nodes += after[0] - before[0];
+                demand.leaves += after[1] - before[1];
+                demand.weighted += after[2] - before[2];
+                (demand.steps, demand.repeats) = (steps, repeats);
+                tables.record(*demand);
+            }
+            if let Ok(done) = result {
+                return Ok(Ok(done));
+            }
+            self.saved.extend(trail.results);
+            match reason.expect("an abort has a reason") {
+                Reason::Move => self.serial_steps = Some(if fork_depth > 0 { 2 * steps + LARGE } else { 0 }),
+                Reason::Shortage(shortage) => return Err((shortage, self.demand)),
+                Reason::Failed(error) => return Ok(Err(error)),
+            }
         }
     }
 

@@ -10,28 +10,32 @@ use crate::error::Error;
 use crate::resources::Resources;
 use crate::tables::{Cache, Flag, Nodes, Shortage, WorkerStates};
 
-/// The result of a recursive call, or the reason why the whole recursion unwinds.
-pub(crate) type Step<T> = std::result::Result<T, Abort>;
+/// The result of a recursive call, unless the whole recursion unwinds.
+pub(crate) type Step<T> = std::result::Result<T, Aborted>;
+
+/// Shows that [`Job::reason`] is set. It has no size, so that results can be returned in registers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Aborted(());
 
 /// The reason why a recursion ends without a result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Abort {
+pub(crate) enum Reason {
     /// A table needs a pause, after which the operation goes on.
     Shortage(Shortage),
     /// The operation goes on elsewhere: on the pool because it has proved large, or on its caller's thread
     /// because others want the pool.
     Move,
-    Cancelled,
-    TimeLimit,
-    StepLimit,
-    NotFinite,
-    /// The operation failed with the error in [`Job::failure`].
-    Failed,
+    Failed(Error),
 }
 
-impl From<Shortage> for Abort {
+impl From<Shortage> for Reason {
     fn from(shortage: Shortage) -> Self {
         Self::Shortage(shortage)
+    }
+}
+
+impl From<Error> for Reason {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
     }
 }
 
@@ -65,25 +69,31 @@ pub(super) struct Job<'a> {
     /// The steps among them that a larger cache might have saved.
     pub repeats: AtomicUsize,
     pub segments: Segments,
-    /// The first abort of any task. The other tasks see it and unwind too.
-    pub abort: OnceLock<Abort>,
-    pub failure: OnceLock<Error>,
+    /// Why the first task aborted. The other tasks see it and unwind too.
+    pub reason: OnceLock<Reason>,
 }
 
 impl Job<'_> {
-    /// Fails if another worker has aborted, the work was cancelled, its time is up, or it must make way.
+    #[cold]
+    pub fn abort(&self, reason: impl Into<Reason>) -> Aborted {
+        self.reason.get_or_init(|| reason.into());
+        Aborted(())
+    }
+
+    /// Fails if another worker has aborted.
+    #[inline]
+    pub fn check_others(&self) -> Step<()> {
+        self.reason.get().map_or(Ok(()), |_| Err(Aborted(())))
+    }
+
+    /// Also fails if the work was cancelled, its time is up, or it must make way.
     pub fn check(&self) -> Step<()> {
-        if let Some(&abort) = self.abort.get() {
-            return Err(abort);
-        }
-        self.resources.check().map_err(|error| match error {
-            Error::Cancelled => Abort::Cancelled,
-            _ => Abort::TimeLimit,
-        })?;
+        self.check_others()?;
+        self.resources.check().map_err(|error| self.abort(error))?;
         if self.is_pause_wanted.is_some_and(|flag| flag.load(Relaxed)) {
-            Err(Shortage::Pause.into())
+            Err(self.abort(Shortage::Pause))
         } else if self.fork_depth > 0 && self.resources.pool.users() > 1 {
-            Err(Abort::Move)
+            Err(self.abort(Reason::Move))
         } else {
             Ok(())
         }
@@ -95,11 +105,11 @@ impl Job<'_> {
         let repeats = self.repeats.fetch_add(repeats as usize, Relaxed);
         self.check()?;
         if steps >= self.limits.steps {
-            Err(Abort::StepLimit)
+            Err(self.abort(Error::StepLimit))
         } else if repeats >= self.limits.repeats {
-            Err(Shortage::Cache.into())
+            Err(self.abort(Shortage::Cache))
         } else if steps >= self.limits.serial_steps && self.resources.pool.users() == 0 {
-            Err(Abort::Move)
+            Err(self.abort(Reason::Move))
         } else {
             Ok(())
         }

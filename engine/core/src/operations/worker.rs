@@ -2,7 +2,7 @@
 
 use std::mem::{needs_drop, take};
 
-use super::job::{Abort, Job, Step};
+use super::job::{Aborted, Job, Reason, Step};
 use super::outcome::Outcome;
 use super::progress::{Entry, Trail};
 use super::stack;
@@ -32,7 +32,7 @@ pub(crate) struct Worker<'a> {
     cache: &'a Cache,
     /// Whether the tables are too large for the processor's caches, so that prefetching pays.
     pub should_prefetch: bool,
-    state: WorkerState,
+    state: &'a mut WorkerState,
     /// The steps in `state` that are in the critical path already, or belong to other tasks.
     counted: u32,
     /// The number of further levels at which this task may fork.
@@ -44,12 +44,18 @@ pub(crate) struct Worker<'a> {
     /// The calls at smaller depths than these were running at the last poll, and at the one before. The
     /// latter are large enough to keep their results.
     polled_depths: [u32; 2],
-    trail: Trail,
+    trail: &'a mut Trail,
 }
 
 impl<'a> Worker<'a> {
     #[inline]
-    fn new(job: &'a Job<'a>, state: WorkerState, forks: u32, depth: u32) -> Self {
+    pub(super) fn new(
+        job: &'a Job<'a>,
+        state: &'a mut WorkerState,
+        trail: &'a mut Trail,
+        forks: u32,
+        depth: u32,
+    ) -> Self {
         let (nodes, cache, counted) = (job.nodes, job.cache, state.steps);
         Self {
             job,
@@ -62,41 +68,30 @@ impl<'a> Worker<'a> {
             depth,
             floor: stack::position().saturating_sub(stack::UNCHECKED),
             polled_depths: [0; 2],
-            trail: Trail::default(),
+            trail,
         }
-    }
-
-    /// Runs a whole recursion on the calling thread.
-    #[inline]
-    pub(super) fn on_caller<T>(
-        job: &'a Job<'a>,
-        state: &mut WorkerState,
-        work: impl FnOnce(&mut Self) -> T,
-    ) -> (T, Trail) {
-        let mut worker = Self::new(job, take(state), 0, 0);
-        let result = work(&mut worker);
-        *state = worker.state;
-        (result, worker.trail)
     }
 
     /// Runs a task that starts at `depth` on one of the pool's threads.
     pub(super) fn on_pool<T>(
-        job: &'a Job<'a>,
+        job: &Job,
+        trail: &mut Trail,
         forks: u32,
         depth: u32,
-        work: impl FnOnce(&mut Self) -> T,
-    ) -> (T, Trail) {
-        let mut worker = Self::new(job, WorkerState::default(), forks, depth);
+        work: impl FnOnce(&mut Worker) -> T,
+    ) -> T {
+        let mut state = WorkerState::default();
+        let mut worker = Worker::new(job, &mut state, trail, forks, depth);
         worker.swap_state();
         let result = work(&mut worker);
         worker.swap_state();
-        (result, worker.trail)
+        result
     }
 
     /// Takes this thread's state from the job, or puts it back for the thread's next task.
     fn swap_state(&mut self) {
         self.trail.critical_path += (self.state.steps - self.counted) as usize;
-        self.job.worker_states.swap(&mut self.state);
+        self.job.worker_states.swap(self.state);
         self.counted = self.state.steps;
     }
 
@@ -142,11 +137,11 @@ impl<'a> Worker<'a> {
     /// The paper's MakeNode.
     #[inline]
     pub fn make_node(&mut self, variable: u32, low: Id, high: Id) -> Step<Id> {
-        self.nodes.make(&mut self.state.nodes, variable, low, high).ok_or(Abort::Shortage(Shortage::Nodes))
+        self.nodes.make(&mut self.state.nodes, variable, low, high).ok_or_else(|| self.fail(Shortage::Nodes))
     }
 
     /// MakeNode on two computed halves, with their errors combined in `norm`.
-    #[inline]
+    #[inline(always)]
     pub fn join_halves(
         &mut self,
         variable: u32,
@@ -162,20 +157,22 @@ impl<'a> Worker<'a> {
     pub fn make_leaf<V: Value>(&mut self, leaves: &Leaves<V>, computed: Rounded<V>) -> Step<Outcome> {
         let computed = computed.canonical(leaves.precision());
         if !arithmetic::is_finite(&computed.value) {
-            return Err(Abort::NotFinite);
+            return Err(self.fail(Error::NotFinite));
         }
         if needs_drop::<V>() && computed.value.allocated_bytes() >= LONG_VALUE_BYTES {
             self.check()?;
         }
         let rounding = computed.error();
-        let (id, moved) = leaves.make(&mut self.state.leaves, computed.value)?;
-        Ok(Outcome { id, error: RunningError { rounding, merging: moved.into() } })
+        let (id, moved) =
+            leaves.make(&mut self.state.leaves, computed.value).map_err(|shortage| self.fail(shortage))?;
+        Ok(Outcome { id, error: RunningError::new(rounding, moved.into()) })
     }
 
     /// The leaf for exactly this finite value, which must have the leaves' precision. It is never merged.
     pub fn make_exact_leaf<V: Value>(&mut self, leaves: &Leaves<V>, value: V) -> Step<Id> {
-        Ok(leaves
-            .make_exact(&mut self.state.leaves, Rounded::exact(value).canonical(leaves.precision()).value)?)
+        leaves
+            .make_exact(&mut self.state.leaves, Rounded::exact(value).canonical(leaves.precision()).value)
+            .map_err(|shortage| self.fail(shortage))
     }
 
     /// The stored node for a normalised weighted node, and how far merging moved the weight beside the pivot.
@@ -188,7 +185,7 @@ impl<'a> Worker<'a> {
         if needs_drop::<V>() && node.weights[0].allocated_bytes() >= LONG_VALUE_BYTES {
             self.check()?;
         }
-        Ok(nodes.merge(&mut self.state.weighted, node)?)
+        nodes.merge(&mut self.state.weighted, node).map_err(|shortage| self.fail(shortage))
     }
 
     /// Stores exactly this weighted node.
@@ -197,7 +194,7 @@ impl<'a> Worker<'a> {
         nodes: &WeightedNodes<V>,
         node: WeightedNode<V>,
     ) -> Step<Id> {
-        Ok(nodes.make_exact(&mut self.state.weighted, node)?)
+        nodes.make_exact(&mut self.state.weighted, node).map_err(|shortage| self.fail(shortage))
     }
 
     /// Fails if the operation should abort. Call it in work that is slow or that does not recurse, where
@@ -206,11 +203,9 @@ impl<'a> Worker<'a> {
         self.job.check()
     }
 
-    /// Ends the operation with `error`, unless another worker failed first.
-    #[cold]
-    pub fn fail(&self, error: Error) -> Abort {
-        self.job.failure.get_or_init(|| error);
-        Abort::Failed
+    /// Ends the attempt with an error or a shortage, unless another worker has ended it first.
+    pub fn fail(&self, reason: impl Into<Reason>) -> Aborted {
+        self.job.abort(reason)
     }
 
     /// Makes one recursive call. It counts the step, checks now and then whether to abort, and extends the
@@ -256,7 +251,7 @@ impl<'a> Worker<'a> {
             work(self)
         });
         self.floor = floor;
-        result?
+        result.map_err(|shortage| self.fail(shortage))?
     }
 
     /// Makes the two recursive calls `half(worker, false)` and `half(worker, true)`, like Sylvan's SPAWN,
@@ -285,14 +280,12 @@ impl<'a> Worker<'a> {
         let (job, forks, depth) = (self.job, self.forks - 1, self.depth);
         let task = |side: bool, is_stolen: bool| {
             // A steal shows that some worker was idle, so the stolen task is split finely again.
-            Worker::on_pool(job, if is_stolen { job.fork_depth } else { forks }, depth, |worker| {
-                if let Some(&abort) = job.abort.get() {
-                    return Err(abort);
-                }
-                worker
-                    .with_stack(|worker| half(worker, side))
-                    .map_err(|abort| *job.abort.get_or_init(|| abort))
-            })
+            let (forks, mut trail) = (if is_stolen { job.fork_depth } else { forks }, Trail::default());
+            let result = Worker::on_pool(job, &mut trail, forks, depth, |worker| {
+                job.check_others()?;
+                worker.with_stack(|worker| half(worker, side))
+            });
+            (result, trail)
         };
         // The next task on this thread goes on with its claimed slots. It may be a half, or a stolen task.
         self.swap_state();
@@ -318,7 +311,7 @@ impl Worker<'_> {
     }
 
     /// Looks up a result and its running error.
-    #[inline]
+    #[inline(always)]
     pub fn cache_get(&self, key: Key) -> Option<Outcome> {
         let (id, word) = self.cache_get_number(key)?;
         Some(Outcome { id: Id::from_bits(id), error: RunningError::from_word(word) })
@@ -332,7 +325,7 @@ impl Worker<'_> {
     }
 
     /// Looks up a result that is not a diagram, but a number of 96 bits.
-    #[inline]
+    #[inline(always)]
     pub fn cache_get_number(&self, key: Key) -> Option<(u32, u64)> {
         let [first, second] = self.get(key, |[first, _]| (first >> 32) as u32 == key.third)?;
         Some((first as u32, second))
@@ -373,12 +366,16 @@ impl Worker<'_> {
     #[inline(always)]
     fn get(&self, key: Key, is_match: impl FnOnce(&[u64; 2]) -> bool) -> Option<[u64; 2]> {
         let cached = self.cache.get(key).filter(is_match);
-        if cached.is_none() && self.depth < self.job.saved.depth { self.get_saved(key) } else { cached }
+        if cached.is_none() && self.depth < self.job.saved.depth {
+            self.get_saved(key).copied()
+        } else {
+            cached
+        }
     }
 
     #[inline(never)]
-    fn get_saved(&self, key: Key) -> Option<[u64; 2]> {
-        self.job.saved.narrow.get(&key).copied()
+    fn get_saved(&self, key: Key) -> Option<&[u64; 2]> {
+        self.job.saved.narrow.get(&key)
     }
 
     #[inline(always)]

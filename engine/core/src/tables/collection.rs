@@ -79,6 +79,7 @@ impl<V: Value> Tables<V> {
     /// Runs the `work` of one pause, on the workers if the tables are large.
     fn pause<R: Send>(&mut self, work: impl FnOnce(&mut Self, Parallelism) -> R + Send) -> R {
         self.pauses += 1;
+        *self.is_running_low.get_mut() = false;
         let pool = self.resources.pool.clone();
         let capacity =
             self.nodes.store.capacity().max(self.leaves.store.capacity()).max(self.weighted.store.capacity());

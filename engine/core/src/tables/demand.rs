@@ -27,8 +27,7 @@ pub(crate) struct Peaks {
 }
 
 impl Peaks {
-    #[inline]
-    pub fn record(&self, demand: Demand) {
+    pub(super) fn record(&self, demand: Demand) {
         for (peak, used) in [
             (&self.nodes, demand.nodes),
             (&self.leaves, demand.leaves),

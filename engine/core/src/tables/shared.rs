@@ -163,6 +163,7 @@ impl<V> Pause<'_, V> {
     pub fn without_claims(&mut self) -> (&mut Tables<V>, Vec<&mut Roots>) {
         let (tables, mut callers) = self.guard.split();
         take(&mut tables.worker_states);
+        tables.callers = callers.iter().filter(|caller| caller.state.has_claim()).count().max(1);
         callers.iter_mut().for_each(|caller| caller.state = WorkerState::default());
         (tables, callers.into_iter().map(|caller| &mut caller.roots).collect())
     }

@@ -3,8 +3,6 @@
 /// The resource that an operation ran out of. The operation aborts, and runs again once a pause has made
 /// room.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// Recursions return this beside words. As a single byte it would make them copy their results in odd pieces.
-#[repr(u32)]
 pub(crate) enum Shortage {
     /// Slots of the unique table.
     Nodes,

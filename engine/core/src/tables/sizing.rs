@@ -19,9 +19,10 @@ use crate::values::{Value, arithmetic};
 
 /// A table gets three spare slots for each used one, up to this many. Small tables cost little memory, and
 /// the extra room makes pauses rarer.
-const SMALL: usize = 1 << 18;
-/// An operation may repeat this many steps for each cache entry before the cache must grow.
-const REPEATS_PER_ENTRY: usize = 2;
+const SMALL: usize = 1 << 19;
+/// A pause stops all callers, so tables that several use at once grow to this size for each, however little
+/// survives.
+const SLOTS_PER_CALLER: usize = 1 << 14;
 /// The cache takes at most one part in this many of the memory cap.
 const CACHE_SHARE: usize = 8;
 /// A table counts as full if a pause leaves less than one slot in this many free. To go on with it would
@@ -59,7 +60,7 @@ fn wanted_capacity<T: PartialEq + Send + Sync>(
     largest_other: usize,
 ) -> usize {
     let was_busy = store.taken() > store.free();
-    let spare = (3 * live).min(SMALL).max(live).max(demand * 5 / 2);
+    let spare = (3 * live).min(SMALL).max(live).max(demand * 3 / 2);
     (live + spare).max(if was_busy { largest_other / 4 } else { 0 })
 }
 
@@ -81,18 +82,25 @@ impl<V: Value> Tables<V> {
     const BYTES_PER_LEAF: usize = Store::<V>::BYTES_PER_SLOT + Nodes::BYTES_PER_LEAF;
     const BYTES_PER_WEIGHTED: usize = Store::<WeightedNode<V>>::BYTES_PER_SLOT;
 
-    /// Whether a collection has been put off, or a table has fewer free slots than recent operations needed
-    /// and has been used enough for a collection to help.
-    #[inline]
-    pub(super) fn is_collection_due(&self) -> bool {
+    /// Notes what an operation has used. A collection is then due if a table has fewer free slots than recent
+    /// operations needed, and has been used enough for a collection to help.
+    pub fn record(&self, demand: Demand) {
+        self.peaks.record(demand);
         let is_low = |free, taken, capacity: usize, peak: &AtomicUsize| {
             free < peak.load(Relaxed) && taken > capacity / 8
         };
         let (nodes, leaves, weighted) = (&self.nodes.store, &self.leaves.store, &self.weighted.store);
-        self.put_off.is_some()
-            || is_low(nodes.free(), nodes.taken(), nodes.capacity(), &self.peaks.nodes)
+        if is_low(nodes.free(), nodes.taken(), nodes.capacity(), &self.peaks.nodes)
             || is_low(leaves.free(), leaves.taken(), leaves.capacity(), &self.peaks.leaves)
             || is_low(weighted.free(), weighted.taken(), weighted.capacity(), &self.peaks.weighted)
+        {
+            self.is_running_low.store(true, Relaxed);
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_collection_due(&self) -> bool {
+        self.put_off.is_some() || self.is_running_low.load(Relaxed)
     }
 
     /// Whether a collection is a better cure than growth for an operation that has used `demand` so far. It
@@ -126,7 +134,7 @@ impl<V: Value> Tables<V> {
     /// The number of repeated steps after which an operation should abort and ask for a larger cache.
     #[inline]
     pub fn repeats_for_cache(&self) -> usize {
-        if self.cache.is_at_limit { usize::MAX } else { REPEATS_PER_ENTRY * self.cache.capacity() }
+        if self.cache.is_at_limit { usize::MAX } else { self.cache.capacity() }
     }
 
     /// Gives new tables their first capacity, which takes at most about a quarter of the free memory.
@@ -159,6 +167,8 @@ impl<V: Value> Tables<V> {
             self.peaks = Peaks::default();
         }
         let demand = self.peaks.decay();
+        let shared = if trim || self.callers == 1 { 0 } else { SLOTS_PER_CALLER * self.callers };
+        let least = self.least_capacity.max(shared.min(2 * self.nodes.store.capacity()));
         let (nodes, leaves) = (&self.nodes.store, &self.leaves.store);
         let (live_nodes, live_leaves) = (nodes.count_marked(parallelism), leaves.count_marked(parallelism));
 
@@ -166,7 +176,7 @@ impl<V: Value> Tables<V> {
         let live_weighted = weighted.count_marked(parallelism);
 
         // A weighted result takes two entries.
-        let entries = demand.repeats.max(live_nodes / 4).max(live_weighted).max(self.least_capacity);
+        let entries = (2 * demand.repeats).max(live_nodes / 16).max(live_weighted).max(least);
         let entries = with_hysteresis(self.cache.capacity(), entries, trim);
         let (for_nodes, for_leaves) = if trim {
             (live_nodes + live_nodes / 4, live_leaves + live_leaves / 4)
@@ -181,8 +191,7 @@ impl<V: Value> Tables<V> {
         } else {
             wanted_capacity(weighted, live_weighted, demand.weighted, nodes.capacity().max(4 * entries))
         };
-        let settled =
-            |capacity, wanted: usize| with_hysteresis(capacity, wanted.max(self.least_capacity), trim);
+        let settled = |capacity, wanted: usize| with_hysteresis(capacity, wanted.max(least), trim);
         Capacities {
             nodes: settled(nodes.capacity(), for_nodes),
             leaves: settled(leaves.capacity(), for_leaves),

@@ -24,7 +24,7 @@ const EMPTY: u32 = 0;
 const REBUILD_RUN: usize = if cfg!(loom) { 1 } else { 1 << 13 };
 
 /// The slots that one worker may fill: those in `next..end` that the last collection left free.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub(crate) struct Claim {
     next: u32,
     end: u32,

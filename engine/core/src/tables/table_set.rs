@@ -1,7 +1,7 @@
 //! The unique table, the leaf table and the operation cache of one manager.
 
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::cache::Cache;
 use super::compaction::Pin;
@@ -40,6 +40,10 @@ pub(crate) struct Tables<V> {
     pub(super) pin: Pin,
     /// A garbage collection that waits for large operations to end.
     pub(super) put_off: Option<Sizing>,
+    /// Whether the next large operation is unlikely to fit before a pause.
+    pub(super) is_running_low: AtomicBool,
+    /// The number of threads that made nodes between the last two pauses.
+    pub(super) callers: usize,
     pub(super) resources: Resources,
     /// Counts the memory of the tables' arrays against the cap.
     pub(super) lease: Lease,
@@ -70,6 +74,8 @@ impl<V: Value> Tables<V> {
             names: Names::default(),
             pin: Pin::default(),
             put_off: None,
+            is_running_low: AtomicBool::new(false),
+            callers: 1,
             lease: Lease::new(&resources.budget),
             resources,
             least_capacity: capacity.clamp(2, Store::<Node>::MAX_CAPACITY),

@@ -26,10 +26,15 @@ pub(crate) struct WorkerState {
 }
 
 impl WorkerState {
+    pub(super) fn has_claim(&self) -> bool {
+        self.nodes != Claim::default()
+    }
+
     /// Returns the steps since the last report, and how many of them may have repeated earlier work: those
-    /// that went into the cache and made no new node. Both counts then start again.
+    /// that went into the cache and made no new node or leaf. Both counts then start again.
     pub fn report(&mut self) -> (u32, u32) {
-        let (steps, made) = (take(&mut self.steps), self.nodes.take_filled() + self.weighted.take_filled());
+        let made = self.nodes.take_filled() + self.leaves.take_filled() + self.weighted.take_filled();
+        let steps = take(&mut self.steps);
         (steps, take(&mut self.puts).min(steps.saturating_sub(made)))
     }
 }

@@ -69,7 +69,7 @@ impl<V: Value> Manager<V> {
         check_floating::<V>()?;
         self.run_on_tables(
             tag_count,
-            &|worker, tables| recursion(worker, &Context::new(&tables.weighted)?, tables),
+            &|worker, tables| recursion(worker, &Context::new(worker, &tables.weighted)?, tables),
             keep,
         )
     }
@@ -204,6 +204,6 @@ impl<V: PartialEq> PartialEq for Vector<V> {
 
 impl<V> fmt::Debug for Vector<V> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "Vector({})", self.root.id().bits())
+        write!(formatter, "Vector({})", self.root.id().slot())
     }
 }

@@ -2,7 +2,8 @@
 
 use super::edge::{Edge, EdgeError};
 use super::normal_form::{self, is_normal, pivot_side};
-use crate::operations::job::{Abort, Step};
+use crate::error::Error;
+use crate::operations::job::Step;
 use crate::operations::worker::Worker;
 use crate::tables::{Id, Node, Pivot, Shortage, WeightedNode, WeightedNodes, WideKey};
 use crate::values::arithmetic::{self, Rounded, SizeOf};
@@ -20,9 +21,9 @@ pub(crate) struct Context<'a, V: Value> {
 }
 
 impl<'a, V: Value> Context<'a, V> {
-    pub fn new(nodes: &'a WeightedNodes<V>) -> Step<Self> {
+    pub fn new(worker: &Worker, nodes: &'a WeightedNodes<V>) -> Step<Self> {
         if nodes.store.capacity() == 0 {
-            return Err(Shortage::WeightedNodes.into());
+            return Err(worker.fail(Shortage::WeightedNodes));
         }
         let precision = nodes.precision();
         Ok(Self {
@@ -66,7 +67,7 @@ impl<'a, V: Value> Context<'a, V> {
         (low, high): (Edge<V>, Edge<V>),
     ) -> Step<Edge<V>> {
         if !(arithmetic::is_finite(&low.weight) && arithmetic::is_finite(&high.weight)) {
-            return Err(Abort::NotFinite);
+            return Err(worker.fail(Error::NotFinite));
         }
         let mut error = low.error.hypot(high.error);
         let sizes = [arithmetic::size(&low.weight), arithmetic::size(&high.weight)];
@@ -179,7 +180,7 @@ impl<'a, V: Value> Context<'a, V> {
         word: u64,
     ) -> Step<()> {
         if !numbers.iter().all(|number| arithmetic::is_finite(*number)) {
-            return Err(Abort::NotFinite);
+            return Err(worker.fail(Error::NotFinite));
         }
         let [[a, b], [c, d]] = if V::Part::from_fingerprint(0).is_some() {
             numbers.map(|number| [number.re().fingerprint(), number.im().map_or(0, Scalar::fingerprint)])

@@ -43,12 +43,12 @@ impl<S: Size> EdgeError<S> {
     #[inline]
     pub fn to_word(self) -> u64 {
         let ErrorBound { rounding, merging } = self.to_bound();
-        RunningError { rounding: rounding.into(), merging: merging.into() }.to_word()
+        RunningError::new(rounding.into(), merging.into()).to_word()
     }
 
     #[inline]
     pub fn from_word(word: u64) -> Self {
-        let RunningError { rounding, merging } = RunningError::from_word(word);
+        let [rounding, merging] = RunningError::from_word(word).shares();
         Self::from_bound(ErrorBound::new(rounding.into(), merging.into()))
     }
 }
