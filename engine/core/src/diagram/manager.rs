@@ -125,7 +125,7 @@ impl<V: Value> Manager<V> {
     pub fn new(settings: Settings) -> Result<Self> {
         let precision = settings.checked_precision::<V>()?;
         let tables = with_default_floats(|| {
-            Tables::new(settings.delta, precision, settings.capacity(), settings.resources)
+            Tables::new(settings.delta, precision, settings.capacities(), settings.resources)
         })?;
         Ok(Self(SharedTables::new(tables)))
     }

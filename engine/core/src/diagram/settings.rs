@@ -7,7 +7,8 @@ use crate::resources::Resources;
 use crate::values::{Grid, Scalar, Value};
 
 const DEFAULT_PRECISION: u32 = 128;
-const DEFAULT_CAPACITY: usize = 1 << 11;
+/// Fresh pages are most of the cost of a short-lived manager, so it starts smaller than it will stay.
+const DEFAULT_CAPACITIES: [usize; 2] = [1 << 8, 1 << 11];
 
 /// The precision, merging threshold and resources of a [`Manager`](crate::Manager).
 ///
@@ -60,8 +61,9 @@ impl Settings {
         Self { capacity: Some(slots), ..self }
     }
 
-    pub(super) fn capacity(&self) -> usize {
-        self.capacity.unwrap_or(DEFAULT_CAPACITY)
+    /// The slots that each table starts with, and the least that it has after a collection.
+    pub(super) fn capacities(&self) -> [usize; 2] {
+        self.capacity.map_or(DEFAULT_CAPACITIES, |slots| [slots; 2])
     }
 
     /// The precision for leaves of type `V`, if the settings suit that type.

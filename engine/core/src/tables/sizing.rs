@@ -139,7 +139,7 @@ impl<V: Value> Tables<V> {
 
     /// Gives new tables their first capacity, which takes at most about a quarter of the free memory.
     /// Returns false if the cap does not allow even the smallest tables.
-    pub(super) fn allocate(&mut self) -> bool {
+    pub(super) fn allocate(&mut self, first: usize) -> bool {
         let bytes_per_slot = Nodes::BYTES_PER_NODE + Self::BYTES_PER_LEAF + Cache::BYTES_PER_ENTRY;
         let budget = &self.resources.budget;
         if !budget
@@ -147,10 +147,11 @@ impl<V: Value> Tables<V> {
         {
             self.least_capacity = (budget.available() / (4 * bytes_per_slot)).clamp(2, self.least_capacity);
         }
-        self.resize_nodes(self.least_capacity);
-        self.resize_leaves(self.least_capacity);
+        let first = first.clamp(2, self.least_capacity);
+        self.resize_nodes(first);
+        self.resize_leaves(first);
         // This writes to the cache's pages. A fresh page that is first read and then written faults twice.
-        self.empty_cache(self.least_capacity, Parallelism::Serial);
+        self.empty_cache(first, Parallelism::Serial);
         self.rebuild_nodes(Parallelism::Serial);
         self.rebuild_leaves(Parallelism::Serial);
         self.nodes.store.capacity() > 0 && self.leaves.store.capacity() > 1 && self.cache.capacity() > 0
@@ -231,13 +232,15 @@ impl<V: Value> Tables<V> {
     /// Does the same for the table of weighted nodes, which may have had no slots so far.
     pub(super) fn double_weighted(&mut self) -> bool {
         let before = self.weighted.store.capacity();
-        self.resize_weighted(doubled(before).max(self.least_capacity));
+        self.resize_weighted(doubled(before).max(self.least_capacity.min(self.nodes.store.capacity())));
         self.weighted.store.capacity() > before + before / LEAST_FREE_SHARE / 2
     }
 
     pub(super) fn enlarge_cache(&mut self, parallelism: Parallelism) {
         let before = self.cache.capacity();
-        self.resize_cache(4 * before, |cache, capacity| cache.enlarge(capacity, parallelism));
+        self.resize_cache((4 * before).max(self.least_capacity), |cache, capacity| {
+            cache.enlarge(capacity, parallelism)
+        });
         self.cache.is_at_limit = self.cache.capacity() == before;
     }
 

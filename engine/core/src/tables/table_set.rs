@@ -63,7 +63,13 @@ pub(crate) struct Tables<V> {
 }
 
 impl<V: Value> Tables<V> {
-    pub fn new(delta: Magnitude, precision: u32, capacity: usize, resources: Resources) -> Result<Self> {
+    /// Tables of `first` slots each, which a collection leaves with at least `least`.
+    pub fn new(
+        delta: Magnitude,
+        precision: u32,
+        [first, least]: [usize; 2],
+        resources: Resources,
+    ) -> Result<Self> {
         let mut tables = Self {
             nodes: Nodes::new(),
             leaves: Leaves::new(delta, precision, Lease::new(&resources.budget)),
@@ -78,7 +84,7 @@ impl<V: Value> Tables<V> {
             callers: 1,
             lease: Lease::new(&resources.budget),
             resources,
-            least_capacity: capacity.clamp(2, Store::<Node>::MAX_CAPACITY),
+            least_capacity: least.clamp(2, Store::<Node>::MAX_CAPACITY),
             collections: 0,
             pauses: 0,
             interrupt: Interrupt::default(),
@@ -86,7 +92,7 @@ impl<V: Value> Tables<V> {
             steps: AtomicU64::new(0),
             critical_path: AtomicU64::new(0),
         };
-        if !tables.allocate() || tables.leaves.add_constants().is_err() {
+        if !tables.allocate(first) || tables.leaves.add_constants().is_err() {
             return Err(tables.resources.budget.exhausted());
         }
         Ok(tables)

@@ -52,7 +52,7 @@ macro_rules! for_all_types {
 }
 
 fn tables<V: Value>(delta: f64, capacity: usize) -> Tables<V> {
-    Tables::new(Magnitude::new(delta), PRECISION, capacity, Resources::new().with_threads(1)).unwrap()
+    Tables::new(Magnitude::new(delta), PRECISION, [capacity; 2], Resources::new().with_threads(1)).unwrap()
 }
 
 fn value<V: Value>(re: f64, im: f64) -> V {

@@ -8,7 +8,7 @@ use super::chunk::{Chunk, LANE_BITS, LANES, Lanes};
 use super::entry::{Entry, Real, integer};
 
 /// The bound on underflow holds up to this many bits, and no machine has memory for more.
-pub(super) const MAX_BITS: u32 = 48;
+pub(crate) const MAX_BITS: u32 = 48;
 /// A block of 2 to this power doubles takes 256 KiB, which fits in a core's second-level cache.
 const BLOCK_BITS: u32 = 14;
 /// Threads share an array of at least 2 to this power blocks.

@@ -18,6 +18,6 @@ mod step;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use array::Array;
+pub(crate) use array::{Array, MAX_BITS};
 pub(crate) use entry::Entry;
 pub(crate) use step::Step;

@@ -13,7 +13,7 @@ use super::costs::Costs;
 use super::register::Register;
 use super::schedule::{Dependencies, Order};
 use crate::Representation::{self, Dense, Mtbdd, Weighted};
-use crate::dense::Array;
+use crate::dense::{Array, MAX_BITS};
 use crate::numbers::Leaf;
 
 /// The diagrams in the order that they start. Each runs only while it looks cheaper than the others by its
@@ -88,7 +88,7 @@ impl<'a, V: Leaf> Race<'a, V> {
         let dependencies = Dependencies::new(gates.iter().collect(), shapes, wires);
         let bytes = Array::<V>::bytes(wires, context.attempt.precision).to_f64();
         let memory_before = resources.memory_used();
-        let fits = resources.has_room((bytes * (1.0 + TRIAL_SHARE)) as usize);
+        let fits = wires <= MAX_BITS && resources.has_room((bytes * (1.0 + TRIAL_SHARE)) as usize);
         let fallback = (forced.is_none() && fits).then(|| {
             let cost =
                 costs.of_array(&dependencies.schedule(Order::Lazy), shapes, vec![false; wires as usize]);

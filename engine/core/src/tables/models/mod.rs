@@ -58,7 +58,7 @@ fn resources() -> Resources {
 }
 
 fn tables(delta: f64) -> Arc<Tables<f64>> {
-    Arc::new(Tables::new(Magnitude::new(delta), 53, 4, resources()).unwrap())
+    Arc::new(Tables::new(Magnitude::new(delta), 53, [4; 2], resources()).unwrap())
 }
 
 /// The table of weighted nodes has no slots until an operation is short of them.
