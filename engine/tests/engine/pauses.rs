@@ -118,6 +118,7 @@ fn survivors_move_down<V: Value>() {
     let copies = Vec::from_iter(
         kept.iter().map(|(plain, weighted)| (plain.snapshot().unwrap(), weighted.snapshot().unwrap())),
     );
+    #[allow(clippy::mutable_key_type, reason = "the test is that the hash of a diagram never changes")]
     let set = HashSet::<Diagram<V>>::from_iter(kept.iter().map(|(plain, _)| plain.clone()));
     let full = manager.resources().memory_used();
     drop(garbage);
