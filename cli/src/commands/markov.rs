@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::{ArgGroup, Args, ValueEnum};
+use serde_json::json;
 use spinney::Resources;
-use spinney::markov::{Answer, Model, ModelOptions, Options, Property};
+use spinney::markov::{Answer, Engine, Model, ModelOptions, Options, Properties, Property};
 use spinney::rug::Integer;
 
 use crate::failure::{Failure, Result};
@@ -20,21 +21,30 @@ const MAX_ERROR_HELP: &str = "The largest error bound to accept [default: 1e-9 o
 #[derive(Args)]
 #[command(mut_arg("delta", |option| option.help(DELTA_HELP)))]
 #[command(mut_arg("max_error", |option| option.help(MAX_ERROR_HELP)))]
+#[command(group(ArgGroup::new("question").required(true)))]
 pub struct Arguments {
-    /// A chain in the PRISM language or a .tra file, or - for standard input
+    /// A DTMC, MDP or CTMC in the PRISM language or a .tra file, or - for standard input
     model: PathBuf,
 
-    /// The probability to find, such as 'P=? [ F<=48 s=5 ]'; the operators are F, U, G and X
-    #[arg(long)]
-    property: String,
+    /// The property to check, such as 'P=? [ F<=48 s=5 ]'
+    #[arg(long, group = "question")]
+    property: Option<String>,
 
-    /// Define the model's open constants, as in N=16,MAX=2; may be repeated
+    /// A file of properties, which are checked in turn on one model
+    #[arg(long, group = "question", value_name = "FILE")]
+    properties: Option<PathBuf>,
+
+    /// Define the open constants, as in N=16,MAX=2; may be repeated
     #[arg(long = "const", value_name = "LIST")]
     constants: Vec<String>,
 
     /// The labels of a .tra file [default: the .lab or .lab.gz file beside it]
     #[arg(long, value_name = "FILE")]
     labels: Option<PathBuf>,
+
+    /// How to hold the model
+    #[arg(long, value_enum, default_value = "auto")]
+    engine: EngineName,
 
     #[command(flatten)]
     accuracy: Accuracy,
@@ -44,10 +54,18 @@ pub struct Arguments {
     format: Format,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    Auto,
+    Sparse,
+    Symbolic,
+}
+
 /// A finished check.
 struct Run {
     model: Model,
-    answer: Answer,
+    properties: Properties,
+    answers: Vec<Answer>,
     threads: usize,
     building: Duration,
     checking: Duration,
@@ -56,9 +74,12 @@ struct Run {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let resources = arguments.limits.start();
     // The property is parsed first, so that a mistake in it is reported before the model is built.
-    let property = Property::parse(&arguments.property)?;
+    let properties = match &arguments.properties {
+        Some(path) => Properties::from_source(&input::read(path, &resources)?)?,
+        None => Property::parse(arguments.property.as_deref().unwrap_or_default())?.into(),
+    };
     stage::enter("reading the model");
-    let options = arguments.model_options(&resources)?;
+    let options = arguments.model_options(&resources)?.with_properties(&properties);
     let source = input::read(&arguments.model, &resources)?;
 
     stage::enter("building the chain");
@@ -70,9 +91,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     stage::enter("checking the property");
     let start = Instant::now();
-    let answer = model.check(&property, &arguments.options())?;
-    let run = Run { model, answer, threads: resources.threads(), building, checking: start.elapsed() };
-    arguments.accuracy.warn_if_large(run.answer.error_bound());
+    let answers = properties
+        .iter()
+        .map(|property| model.check(property, &arguments.options()))
+        .collect::<spinney::Result<_>>()?;
+    let run =
+        Run { model, properties, answers, threads: resources.threads(), building, checking: start.elapsed() };
+    arguments.accuracy.warn_if_large(run.answers[0].error_bound());
     if arguments.format.json {
         output::print_json(|object| run.write_json(object))
     } else {
@@ -82,7 +107,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 impl Arguments {
     fn model_options(&self, resources: &Resources) -> Result<ModelOptions> {
-        let options = ModelOptions::new().with_resources(resources.clone());
+        let engine = match self.engine {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Sparse => Engine::Sparse,
+            EngineName::Symbolic => Engine::Symbolic,
+        };
+        let options = ModelOptions::new().with_engine(engine).with_resources(resources.clone());
         let options = self.constants.iter().fold(options, ModelOptions::with_constants);
         match &self.labels {
             Some(labels) if input::is_standard_input(labels) && input::is_standard_input(&self.model) => {
@@ -103,13 +133,18 @@ impl Arguments {
 
 impl Run {
     fn write_json(&self, object: &mut Object) -> Result<()> {
-        let Self { model, answer, .. } = self;
+        let (model, answer) = (&self.model, &self.answers[0]);
         let [min, max] = answer.to_decimal();
         object.field("states", model.states().to_string())?;
         object.field("initial_states", model.initial_states().to_string())?;
         object.field("precision", answer.precision())?;
         object.field("threads", self.threads)?;
         object.field("seconds", (self.building + self.checking).as_secs_f64())?;
+        let results = self.properties.iter().zip(&self.answers).map(|(property, answer)| {
+            let [min, max] = answer.to_decimal();
+            json!({"name": property.name(), "property": property.text(), "value": answer.value().map(|_| &min), "min": min, "max": max, "error_bound": answer.error_bound().to_string()})
+        });
+        object.field("results", results.collect::<Vec<_>>())?;
         object.field("probability", answer.probability().map(|_| &min))?;
         object.field("min", min)?;
         object.field("max", max)?;
@@ -118,7 +153,7 @@ impl Run {
     }
 
     fn write_text(&self, out: &mut Out) -> Result<()> {
-        let Self { model, answer, .. } = self;
+        let (model, answer) = (&self.model, &self.answers[0]);
         let states =
             |count: &Integer, kind| format!("{count} {kind}state{}", if *count == 1 { "" } else { "s" });
         let (building, checking) = (duration(self.building), duration(self.checking));
@@ -137,7 +172,7 @@ impl Run {
     }
 
     fn shares(&self) -> [(&'static str, String); 3] {
-        let (error, stopping) = (self.answer.arithmetic_error(), self.answer.stopping_error());
+        let (error, stopping) = (self.answers[0].arithmetic_error(), self.answers[0].stopping_error());
         [("rounding", error.rounding), ("merging", error.merging), ("stopping", stopping)]
             .map(|(name, share)| (name, share.to_string()))
     }

@@ -1,4 +1,4 @@
-//! Discrete-time Markov chains, checked with a proven error bound.
+//! Markov chains and decision processes, checked with a proven error bound.
 //!
 //! A [`Model`] is built once, exactly, and then answers any number of [`Property`] queries.
 //!
@@ -33,16 +33,24 @@
 #![forbid(unsafe_code)]
 
 mod answer;
-mod chain;
+mod check;
+mod engines;
 mod explicit;
-mod graph;
+mod kind;
+mod limits;
 mod model;
 mod options;
 mod prism;
 mod query;
-mod solver;
+mod sparse;
+mod stack;
+mod symbolic;
+mod system;
+mod terms;
 
 pub use answer::Answer;
+pub use engines::Engine;
+pub use kind::Kind;
 pub use model::{Model, ModelOptions};
 pub use options::Options;
-pub use prism::Property;
+pub use prism::{Properties, Property};

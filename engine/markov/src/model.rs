@@ -1,15 +1,17 @@
-//! A chain together with the names that properties may use.
+//! A built model together with the names that properties may use.
 
 use std::fmt;
 use std::path::Path;
+use std::sync::OnceLock;
 
-use rug::{Integer, Rational};
-use spinney_core::source::Source;
+use rug::{Float, Integer, Rational};
+use spinney_core::source::{Source, SourceError};
 use spinney_core::{Bounded, Diagram, Manager, Resources, Result, Settings, Value, with_default_floats};
 
-use super::chain::{Chain, Exact};
-use super::prism::{self, Definition, Property, Scope};
-use super::{Answer, Options, explicit, solver};
+use crate::check::{self, Space};
+use crate::engines::Engines;
+use crate::prism::{self, Definition, Formula, Given, Input, Scope};
+use crate::{Answer, Engine, Kind, Options, Property, explicit, symbolic};
 
 /// What building a [`Model`] needs besides its file.
 ///
@@ -23,7 +25,8 @@ use super::{Answer, Options, explicit, solver};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct ModelOptions {
-    constants: Vec<Definition>,
+    given: Given,
+    engine: Engine,
     labels: Option<Source>,
     resources: Resources,
 }
@@ -38,15 +41,31 @@ impl ModelOptions {
     /// `true`. Mistakes are reported when the model is built.
     #[must_use]
     pub fn with_constant(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.constants.push(Definition::One { name: name.into(), value: value.into() });
+        self.given.constants.push(Definition::One { name: name.into(), value: value.into() });
         self
     }
 
     /// Defines the constants of a list such as `N=16,MAX=2`.
     #[must_use]
     pub fn with_constants(mut self, list: impl Into<String>) -> Self {
-        self.constants.push(Definition::List(list.into()));
+        self.given.constants.push(Definition::List(list.into()));
         self
+    }
+
+    /// Names the properties that will be checked. The constants may then include those that only the properties use,
+    /// which are otherwise refused as likely mistakes.
+    #[must_use]
+    pub fn with_properties(mut self, properties: &[Property]) -> Self {
+        for file in properties.chunk_by(Property::shares_file_with) {
+            self.given.wanted.extend(file[0].names());
+        }
+        self
+    }
+
+    /// Sets how the model is held.
+    #[must_use]
+    pub fn with_engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
     }
 
     /// Sets the `.lab` file that goes with a `.tra` file.
@@ -62,7 +81,7 @@ impl ModelOptions {
     }
 }
 
-/// A discrete-time Markov chain, held exactly. Any number of threads may check it at once.
+/// A DTMC, an MDP or a CTMC, held exactly. Any number of threads may check it at once.
 ///
 /// ```
 /// use spinney::markov::{Model, ModelOptions};
@@ -80,7 +99,9 @@ impl ModelOptions {
 /// # Ok::<(), spinney::Error>(())
 /// ```
 pub struct Model {
-    chain: Chain,
+    engines: Engines,
+    /// What [`Model::matrix`] gives if there is no matrix.
+    no_matrix: OnceLock<Diagram<Rational>>,
     scope: Scope,
     states: Integer,
     initial_states: Integer,
@@ -88,12 +109,12 @@ pub struct Model {
 }
 
 impl Model {
-    /// Reads a file and builds its chain, as [`from_source`](Self::from_source) does.
+    /// Reads a file and builds its model, as [`from_source`](Self::from_source) does.
     pub fn open(path: impl AsRef<Path>, options: &ModelOptions) -> Result<Self> {
         Self::from_source(&Source::open_with(path, &options.resources)?, options)
     }
 
-    /// Builds the chain of a model in the PRISM language, or of a `.tra` file, told apart by their content.
+    /// Builds a model from the PRISM language or from a `.tra` file, told apart by their content.
     ///
     /// Unless the options give labels, those of a `.tra` file come from the `.lab` or `.lab.gz` beside it.
     /// The text counts against the memory cap: that of a PRISM model while the model lives, and any other during
@@ -103,34 +124,38 @@ impl Model {
     }
 
     fn build(source: &Source, options: &ModelOptions) -> Result<Self> {
-        let manager = Manager::new(Settings::new().with_resources(options.resources.clone()))?;
-        if explicit::recognises(source) {
-            let read = explicit::read(source, options.labels.as_ref(), &manager)?;
-            return Self::labelled(read.chain, read.labels, read.notes, options);
-        }
-        if let Some(labels) = &options.labels {
+        let ModelOptions { given, engine, labels, resources } = options;
+        let (engines, scope, notes) = if explicit::recognises(source) {
+            let read = explicit::read(source, labels.as_ref(), resources)?;
+            let scope = Scope::of_labels(read.graph.kind, read.graph.labels.keys(), given)?;
+            (Engines::of_graph(read.graph, read.variables, *engine)?, scope, read.notes)
+        } else if let Some(labels) = labels {
             let message = "a label file goes with a .tra file; a PRISM model defines its own labels";
-            return Err(spinney_core::source::SourceError::new(labels.name(), message).into());
+            return Err(SourceError::new(labels.name(), message).into());
+        } else {
+            let (system, scope) = prism::read(source, given, resources)?;
+            let (engines, repairs) = Engines::of_system(system, *engine)?;
+            (engines, scope, repairs.notes())
+        };
+        fn counts(space: &impl Space) -> Result<(Integer, Integer)> {
+            Ok((space.count(space.all())?, space.count(space.label("init"))?))
         }
-        let (chain, scope, notes) = prism::build(source, &options.constants, &manager)?;
-        Self::new(chain, scope, notes)
+        let (states, initial_states) = if engines.preferred == Engine::Symbolic {
+            counts(engines.chain()?)
+        } else {
+            counts(engines.graph()?)
+        }?;
+        Ok(Self { engines, no_matrix: OnceLock::new(), scope, states, initial_states, notes })
     }
 
-    /// A model whose states are known by their labels alone.
-    fn labelled(
-        chain: Chain,
-        labels: Vec<(String, Exact)>,
-        notes: Vec<String>,
-        options: &ModelOptions,
-    ) -> Result<Self> {
-        let scope = Scope::of_labels(&chain, labels, &options.constants)?;
-        Self::new(chain, scope, notes)
+    /// Whether this is a DTMC, an MDP or a CTMC.
+    pub fn kind(&self) -> Kind {
+        self.engines.kind
     }
 
-    fn new(chain: Chain, scope: Scope, notes: Vec<String>) -> Result<Self> {
-        let states = chain.reachable.nonzero_count(chain.variables)?;
-        let initial_states = chain.initial.nonzero_count(chain.variables)?;
-        Ok(Self { chain, scope, states, initial_states, notes })
+    /// The engine that holds the model: [`Engine::Sparse`] or [`Engine::Symbolic`].
+    pub fn engine(&self) -> Engine {
+        self.engines.preferred
     }
 
     /// The number of reachable states.
@@ -150,22 +175,39 @@ impl Model {
 
     /// The number of diagram variables that encode a state.
     pub fn variables(&self) -> u32 {
-        self.chain.variables
+        self.engines.variables
     }
 
-    /// The transition matrix, with a row for each source state. Rows of unreachable states are zero.
+    /// The transition matrix of a DTMC, with a row for each source state. Rows of unreachable states are zero.
     ///
-    /// It is exact, except that an irrational probability is replaced by a fraction very close to it.
+    /// It is exact, except that an irrational probability is replaced by a fraction very close to it. If the model is held
+    /// by the sparse engine, the first call builds its diagrams.
+    pub fn try_matrix(&self) -> Result<&Diagram<Rational>> {
+        with_default_floats(|| Ok(&self.engines.chain()?.matrix))
+    }
+
+    /// The same as [`try_matrix`](Self::try_matrix), or the zero diagram where that fails.
     pub fn matrix(&self) -> &Diagram<Rational> {
-        &self.chain.matrix
+        let zero = || Manager::new(Settings::new()).expect("the default settings are valid").zero();
+        self.try_matrix().unwrap_or_else(|_| self.no_matrix.get_or_init(zero))
     }
 
-    /// The set of reachable states where an expression such as `s=5 & !"done"` holds.
+    /// The set of the reachable states of a DTMC where a formula such as `s=5 & !"done"` holds.
     pub fn states_where(&self, expression: &str) -> Result<Diagram<Rational>> {
-        with_default_floats(|| prism::states_where(&self.scope, expression, &self.chain))
+        with_default_floats(|| {
+            let formula =
+                Formula::new(&Property::parse(expression)?, &self.scope, &[], &self.engines.resources)?;
+            formula.require_boolean()?;
+            if has_long_run(&formula) {
+                return Err(formula.terms[formula.root]
+                    .place
+                    .error("a long-run average cannot be turned into a diagram"));
+            }
+            check::states_where(self.engines.chain()?, &formula)
+        })
     }
 
-    /// The probability that `property` asks for, with a proven bound on its error.
+    /// The value of `property`, with a proven bound on its error.
     ///
     /// ```
     /// use spinney::markov::{Options, Property};
@@ -183,16 +225,33 @@ impl Model {
     /// ```
     pub fn check(&self, property: &Property, options: &Options) -> Result<Answer> {
         with_default_floats(|| {
-            solver::check(&self.chain, &prism::query(&self.scope, property, &self.chain)?, options)
+            let (engines, request) = (&self.engines, options.accuracy);
+            let formula = Formula::new(property, &self.scope, &options.constants, &engines.resources)?;
+            let delta = request.delta.unwrap_or_default();
+            if request.precision.is_some() || !delta.is_zero() {
+                // Invalid settings are refused whichever engine answers.
+                let settings = Settings::new().with_precision(request.first_precision()).with_delta(delta);
+                Manager::<Float>::new(settings.with_resources(engines.resources.clone()))?;
+            }
+            let is_symbolic =
+                engines.preferred == Engine::Symbolic || !delta.is_zero() && engines.kind == Kind::Dtmc;
+            match is_symbolic && !has_long_run(&formula) {
+                true => check::check(engines.chain()?, &formula, request),
+                false => check::check(engines.graph()?, &formula, request),
+            }
         })
     }
 
-    /// The distribution after `steps` steps from the uniform one on the initial states, as a vector over
+    /// The distribution of a DTMC after `steps` steps from the uniform one on the initial states, as a vector over
     /// [`variables`](Self::variables) in `manager`. The bound is in [`Norm::Sum`](spinney_core::Norm), so it
     /// holds for the probability of any set of states.
     pub fn distribution<V: Value>(&self, manager: &Manager<V>, steps: u64) -> Result<Bounded<V>> {
-        with_default_floats(|| solver::distribution(&self.chain, manager, steps))
+        with_default_floats(|| symbolic::distribution(self.engines.chain()?, manager, steps))
     }
+}
+
+fn has_long_run(formula: &Formula) -> bool {
+    formula.inputs.iter().any(|input| matches!(input, Input::Measure { query, .. } if query.is_long_run()))
 }
 
 impl fmt::Debug for Model {

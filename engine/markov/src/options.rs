@@ -1,11 +1,14 @@
-//! How accurately a chain is to be checked.
+//! How a property is to be checked.
 
 use spinney_core::Magnitude;
 use spinney_core::accuracy::Request;
 
+use crate::prism::Definition;
+
 /// The accuracy of a check. Threads, memory and time are those that the model was built with.
 ///
-/// By default the error bound is at most 1e-9, and at most a millionth of the answer.
+/// By default the error bound is at most 1e-9, or that fraction of an answer above 1. It is also at most a millionth
+/// of the answer, unless that is a difference of nearly equal values.
 ///
 /// ```
 /// use spinney::Magnitude;
@@ -24,6 +27,7 @@ use spinney_core::accuracy::Request;
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) accuracy: Request,
+    pub(crate) constants: Vec<Definition>,
 }
 
 impl Options {
@@ -32,27 +36,44 @@ impl Options {
         Self::default()
     }
 
-    /// Sets the mantissa bits: 24 is `f32`, 53 is `f64`, and anything else is rug.
+    /// Sets the mantissa bits of the answer, and the least that the solver works with.
     #[must_use]
     pub fn with_precision(mut self, bits: u32) -> Self {
         self.accuracy.precision = Some(bits);
         self
     }
 
-    /// Sets the paper's absolute merging threshold for the vectors of probabilities.
+    /// Sets the paper's absolute merging threshold for the vectors of values. Merging needs diagrams, so a δ above 0
+    /// chooses the symbolic engine for a DTMC, and has no effect on other models.
     #[must_use]
     pub fn with_delta(mut self, delta: Magnitude) -> Self {
         self.accuracy.delta = Some(delta);
         self
     }
 
-    /// Sets the largest error bound to accept, printing included. The precision is chosen to meet it,
+    /// Sets the largest error bound to accept, printing included. For an answer above 1 it is a fraction of
+    /// the answer. The precision is chosen to meet it,
     /// unless that is set too: then the check may fail with [`Error::Accuracy`](spinney_core::Error).
     ///
     /// If the precision or δ is set and this is not, any bound is accepted.
     #[must_use]
     pub fn with_max_error(mut self, max_error: Magnitude) -> Self {
         self.accuracy.max_error = Some(max_error);
+        self
+    }
+
+    /// Defines a constant that only the property uses, such as a time bound. It takes the place of a value that was
+    /// given with the model, so one model can answer a property for many values.
+    #[must_use]
+    pub fn with_constant(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.constants.push(Definition::One { name: name.into(), value: value.into() });
+        self
+    }
+
+    /// Defines such constants from a list like `T=10,k=3`.
+    #[must_use]
+    pub fn with_constants(mut self, list: impl Into<String>) -> Self {
+        self.constants.push(Definition::List(list.into()));
         self
     }
 }

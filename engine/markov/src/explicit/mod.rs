@@ -1,29 +1,28 @@
-//! Chains that are listed state by state, in the `.tra` and `.lab` files of PRISM and Storm.
+//! Models that are listed state by state, in the `.tra` and `.lab` files of PRISM and Storm.
 //!
-//! A state is encoded by the bits of its number, highest first. No memory is allocated on the strength of a
+//! No memory is allocated on the strength of a
 //! header alone, since a header can claim any size.
 
+mod graph;
 mod labels;
 mod lines;
-mod matrix;
 #[cfg(test)]
 mod tests;
 mod transitions;
 mod value;
 
+use graph::Built;
 use labels::Labels;
-use matrix::Reachable;
-use rug::Rational;
 use spinney_core::source::{Source, SourceError};
-use spinney_core::{Magnitude, Manager, Result};
+use spinney_core::{Resources, Result};
 use transitions::Transitions;
 
-use super::chain::{Chain, Exact};
+use crate::sparse::Graph;
 
 pub(super) struct Explicit {
-    pub chain: Chain,
-    /// These include "init" and "deadlock".
-    pub labels: Vec<(String, Exact)>,
+    pub graph: Graph,
+    /// The bits of the greatest state number.
+    pub variables: u32,
     pub notes: Vec<String>,
 }
 
@@ -31,53 +30,43 @@ pub(super) struct Explicit {
 /// just after the kind of the model.
 pub(super) fn recognises(source: &Source) -> bool {
     let mut words = source.text().split_whitespace().peekable();
-    words.next_if(|word| transitions::is_kind(word));
+    words.next_if(|word| transitions::named_kind(word).is_some());
     words.next().is_some_and(|word| word.starts_with(|first: char| first.is_ascii_digit() || first == '#'))
         || [".tra", ".tra.gz"].iter().any(|extension| source.name().ends_with(extension))
 }
 
 /// Without `labels`, those beside the file are used, if there are any.
-pub(super) fn read(
-    source: &Source,
-    labels: Option<&Source>,
-    manager: &Manager<Rational>,
-) -> Result<Explicit> {
-    let transitions = Transitions::read(source, manager.resources())?;
+pub(super) fn read(source: &Source, labels: Option<&Source>, resources: &Resources) -> Result<Explicit> {
+    let transitions = Transitions::read(source, resources)?;
     let label_source = match (labels, source.path()) {
-        (None, Some(path)) => labels::beside(path, manager.resources())?,
-        _ => labels.map(|labels| labels.counted(manager.resources())).transpose()?,
+        (None, Some(path)) => labels::beside(path, resources)?,
+        _ => labels.map(|labels| labels.counted(resources)).transpose()?,
     };
     let labels = label_source.as_ref().map(|source| labels::read(source, transitions.states));
     let mut labels = labels.transpose()?.unwrap_or_default();
     let mut notes = Vec::new();
     let initial = initial_states(&transitions, &labels, label_source.as_ref(), &mut notes)?;
 
-    let reach = Reachable::search(&transitions, &initial, manager.resources())?;
-    let variables = transitions.states.next_power_of_two().ilog2().max(1);
-    let (matrix, scaled) = matrix::build(&transitions, &reach, manager, variables)?;
+    let Built { mut graph, numbers, deadlocks, scaled } = graph::build(&transitions, &initial, resources)?;
     if let Some(states) = describe(&scaled) {
         notes.push(format!("the probabilities of {states} add up to nearly 1, and were scaled to exactly 1"));
     }
-    if let Some(states) = describe(&reach.deadlocks) {
+    if let Some(states) = describe(&deadlocks) {
         notes.push(format!(
             "a self-loop and the label \"deadlock\" were added to {states}, for lack of transitions"
         ));
     }
 
-    let set = |states: &mut dyn Iterator<Item = &u32>| {
-        let members: Vec<_> = states.map(|&state| (state.into(), Rational::from(1))).collect();
-        // A state that is listed twice gets a 2.
-        manager.sparse_vector(variables, &members)?.diagram.nonzero()
-    };
-    let (start, reachable) = (set(&mut initial.iter())?, set(&mut reach.states.iter())?);
     labels.insert("init", initial);
-    labels.entry("deadlock").or_default().extend(reach.deadlocks);
-    let labels = labels.iter().map(|(&name, states)| Ok((name.to_owned(), set(&mut states.iter())?)));
-    Ok(Explicit {
-        chain: Chain { variables, matrix, initial: start, reachable, uncertainty: Magnitude::ZERO },
-        labels: labels.collect::<Result<_>>()?,
-        notes: notes.iter().map(|note| format!("{}: {note}", source.name())).collect(),
-    })
+    labels.entry("deadlock").or_default().extend(deadlocks);
+    for (name, states) in labels {
+        graph.memory.grow(numbers.len())?;
+        let mut set = vec![false; numbers.len()];
+        states.iter().filter_map(|state| numbers.get_index_of(state)).for_each(|index| set[index] = true);
+        graph.labels.insert(name.into(), set);
+    }
+    let notes = notes.iter().map(|note| format!("{}: {note}", source.name())).collect();
+    Ok(Explicit { graph, variables: transitions.states.next_power_of_two().ilog2().max(1), notes })
 }
 
 fn initial_states(

@@ -1,231 +1,147 @@
-//! The matrix of the commands that one module has for one action.
+//! Resolves the commands of a program, grouped by action, and its reward structures.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
-use rug::{Integer, Rational};
-use spinney_core::{Comparison, Result};
+use spinney_core::Result;
 
-use super::combine::{balanced, sum};
 use super::declarations::Instance;
-use super::evaluator::{Evaluator, Mode};
-use super::expression::{Binary, Expression, Type};
-use super::fault::{Cause, Fault, Faults};
 use super::lexer::{Token, shortened};
-use super::program::{Command, Update};
-use super::scope::{Meaning, Scope};
-use super::term::Term;
-use crate::chain::Exact;
+use super::program;
+use super::resolver::Resolver;
+use super::scope::Meaning;
+use crate::Kind;
+use crate::system::{Action, Command, Rewards, Update};
+use crate::terms::{Binary, Operation, Role, TermId, Type, Unary};
 
-/// Errors, notes and rounding that arise in some states. They count only if those states are reachable.
-#[derive(Default)]
-pub(super) struct Findings {
-    pub faults: Vec<Fault>,
-    /// Where a command's probabilities were scaled to add up to 1.
-    pub scaled: Vec<(Token, Exact)>,
-    /// For each irrational probability, the relative width of its enclosure in each state. The matrix holds
-    /// the lower end.
-    pub widths: Vec<Exact>,
-}
-
-/// One module's part in an action: all the commands that it has for that action.
-pub(super) struct Part {
-    /// The first of the commands.
-    pub place: Token,
-    /// The variables that some command assigns to, each with its first assignment, for messages.
-    pub written: BTreeMap<usize, Token>,
-    /// The sum of the matrices of the enabled commands. It does not constrain the new values of variables
-    /// outside `written`.
-    pub matrix: Exact,
-    /// The number of enabled commands in each state.
-    pub count: Exact,
-    pub findings: Findings,
-}
-
-/// Turns commands into matrices.
-pub(super) struct Translator<'a> {
-    scope: &'a Scope,
-    evaluator: Evaluator<'a>,
-    /// For each variable, the relation in which it keeps its value.
-    identities: Vec<Exact>,
-    /// A cache from a variable and its new value to the relation of that assignment, and the states where the
-    /// value is out of range.
-    assignments: HashMap<(usize, Exact), (Exact, Exact)>,
-}
-
-/// 1/a where a is not zero, and 0 elsewhere.
-pub(super) fn reciprocal(values: &Exact) -> Result<Exact> {
-    Ok(values
-        .map_with(|value| Ok(if value.is_zero() { Rational::new() } else { value.clone().recip() }))?
-        .diagram)
-}
-
-impl<'a> Translator<'a> {
-    pub fn new(scope: &'a Scope) -> Result<Self> {
-        let identities = scope
-            .variables
-            .iter()
-            .map(|variable| variable.identity(&scope.manager))
-            .collect::<Result<_>>()?;
-        Ok(Self {
-            scope,
-            evaluator: Evaluator::new(scope, Mode::Model),
-            identities,
-            assignments: HashMap::new(),
-        })
-    }
-
-    /// The relation in which `variables` keep their values. They must be in ascending order.
-    pub fn identity(&self, variables: impl DoubleEndedIterator<Item = usize>) -> Result<Exact> {
-        variables.rev().try_fold(self.scope.manager.one(), |below, index| {
-            Ok(self.identities[index].times(&below)?.diagram)
-        })
-    }
-
-    /// The parts of the module at `owner`, by action.
-    pub fn module(&mut self, owner: usize, module: &'a Instance) -> Result<Vec<(Option<&'a str>, Part)>> {
-        self.evaluator.enter(&module.renaming);
-        let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for command in &module.body.commands {
-            let action = command.action.as_ref().map(|action| module.renaming.apply(action.text()));
-            groups.entry(action).or_default().push(command);
-        }
-        let scope = self.scope;
-        let target = |name: &Token| {
-            let renamed = module.renaming.apply(name.text());
-            let complaint = match scope.names.get(renamed) {
-                Some(&Meaning::Variable(index))
-                    if scope.variables[index].owner.is_none_or(|it| it == owner) =>
-                {
-                    return Ok(index);
-                }
-                Some(Meaning::Variable(_)) => "belongs to another module",
-                _ => "is not a variable",
-            };
-            Err(name.error(format!(
-                "{} cannot change `{}`, which {complaint}",
-                module.name.shown(),
-                shortened(renamed)
-            )))
-        };
-        groups.into_iter().map(|(action, commands)| Ok((action, self.part(&commands, &target)?))).collect()
-    }
-
-    fn part(&mut self, commands: &[&Command], target: &impl Fn(&Token) -> Result<usize>) -> Result<Part> {
-        let mut written = BTreeMap::new();
-        for (name, _) in
-            commands.iter().flat_map(|command| &command.updates).flat_map(|update| &update.assignments)
-        {
-            written.entry(target(name)?).or_insert_with(|| name.clone());
-        }
-        let (mut matrices, mut guards, mut findings) = (Vec::new(), Vec::new(), Findings::default());
-        for command in commands {
-            let Term { low: guard, mut faults, .. } =
-                self.evaluator.typed(&command.guard, Type::Bool, "a guard")?;
-            let weights = self.weights(command, &guard, &mut faults, &mut findings)?;
-            for (update, weight) in command.updates.iter().zip(weights) {
-                let (relation, assigned) = self.update(update, &weight.nonzero()?, target, &mut faults)?;
-                if !weight.is_zero() {
-                    let others =
-                        self.identity(written.keys().copied().filter(|index| !assigned.contains(index)))?;
-                    let change = weight.as_rows(self.scope.bits())?.times(&relation)?.diagram;
-                    matrices.push(change.times(&others)?.diagram);
+impl<'a> Resolver<'a> {
+    /// The commands without a name of each module, and then the named actions.
+    pub fn actions(&mut self, modules: &'a [Instance]) -> Result<Vec<Action>> {
+        let (mut actions, mut named) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        for (owner, module) in modules.iter().enumerate() {
+            self.enter(Some(&module.renaming));
+            let mut parts = BTreeMap::<_, Vec<_>>::new();
+            for command in &module.body.commands {
+                let name = command.action.as_ref().map(|action| module.renaming.apply(action.text()));
+                parts.entry(name).or_default().push(self.command(command, owner, module)?);
+            }
+            for (name, part) in parts {
+                match name {
+                    Some(name) => named.entry(name).or_default().push(part),
+                    None => actions.push(Action { name: None, parts: vec![part] }),
                 }
             }
-            findings.faults.extend(faults.into_iter());
-            guards.push(guard);
         }
-        let (matrix, count) = (sum(&self.scope.manager, matrices)?, sum(&self.scope.manager, guards)?);
-        Ok(Part { place: commands[0].start.clone(), written, matrix, count, findings })
+        self.enter(None);
+        actions.extend(named.into_iter().map(|(name, parts)| Action { name: Some(name.into()), parts }));
+        actions.iter().try_for_each(|action| self.refuse_shared_writes(action))?;
+        Ok(actions)
     }
 
-    /// The probability of each update where `guard` holds, and 0 elsewhere. They add up to exactly 1.
-    fn weights(
-        &mut self,
-        command: &Command,
-        guard: &Exact,
-        faults: &mut Faults,
-        findings: &mut Findings,
-    ) -> Result<Vec<Exact>> {
-        let mut terms = Vec::new();
+    fn refuse_shared_writes(&self, action: &Action) -> Result<()> {
+        let mut writers = HashMap::new();
+        for (index, part) in action.parts.iter().enumerate() {
+            let updates = part.iter().flat_map(|command| &command.updates);
+            for &(variable, value) in updates.flat_map(|update| &update.assignments) {
+                if *writers.entry(variable).or_insert(index) != index {
+                    let name = &self.terms[value].place;
+                    let message =
+                        format!("two modules change the global variable {} in one action", name.shown());
+                    return Err(name.error(message));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn command(&mut self, command: &program::Command, owner: usize, module: &Instance) -> Result<Command> {
+        let (start, guard) = (&command.start, self.typed(&command.guard, Type::Bool, "a guard")?);
+        let role = if self.scope.kind == Kind::Ctmc { Role::Rate } else { Role::Probability };
+        let one = self.terms.add_constant(1, Type::Int, start)?;
+        let mut updates = Vec::new();
         for update in &command.updates {
-            terms.push(match &update.probability {
-                Some(expression) => self.probability(expression, guard, faults, findings)?,
-                None => Term::exact(Type::Int, self.scope.manager.one()),
-            });
-        }
-        let total = balanced(terms.clone(), |a, b| a.arithmetic(Binary::Plus, &b, &command.start))?;
-        let mut scale = guard.clone();
-        if let Some(total) = total.filter(|total| !total.low.is_one() || !total.high.is_one()) {
-            let off_by = |distance: Rational| {
-                let above = total.low.threshold(Comparison::Greater, &(distance.clone() + 1))?;
-                above.or(&total.high.threshold(Comparison::Less, &(1 - distance))?)?.and(guard)
+            let weight = match &update.weight {
+                Some(weight) => {
+                    let term = self.typed(weight, Type::Double, format_args!("a {role}"))?;
+                    self.unary(Unary::Weight(role), term, &weight.start)?
+                }
+                None => one,
             };
-            faults.add(Cause::Sum, &command.start, off_by((1, 100_000).into())?, Some(&total.low))?;
-            findings.scaled.push((command.start.clone(), off_by(Rational::new())?));
-            scale = reciprocal(&total.low.times(guard)?.diagram)?;
+            updates.push(Update { weight, assignments: self.assignments(update, owner, module)? });
         }
-        terms.iter().map(|term| Ok(term.low.times(&scale)?.diagram)).collect()
+        let mut total = one;
+        if role == Role::Probability {
+            let sum = self.sum(updates.iter().map(|update| update.weight), start)?;
+            total = self.unary(Unary::Total, sum, start)?;
+            for update in &mut updates {
+                update.weight = self.binary(Binary::Divide, [update.weight, total], start)?;
+            }
+        }
+        Ok(Command { start: start.clone(), guard, total, updates })
     }
 
-    fn probability(
-        &mut self,
-        expression: &Expression,
-        guard: &Exact,
-        faults: &mut Faults,
-        findings: &mut Findings,
-    ) -> Result<Term> {
-        let (mut term, place) =
-            (self.evaluator.typed(expression, Type::Double, "a probability")?, &expression.start);
-        let mut own = std::mem::take(&mut term.faults);
-        let negative = term.high.threshold(Comparison::Less, &Rational::new())?;
-        own.add(Cause::NegativeProbability, place, negative, Some(&term.high))?;
-        if !term.is_exact() {
-            let width = term.high.minus(&term.low)?.diagram.times(&reciprocal(&term.low)?)?.diagram;
-            let vague = width.threshold(Comparison::Greater, &Rational::from((1, Integer::from(1) << 64)))?;
-            own.add(Cause::Undecidable, place, vague.or(&term.may_be(0)?)?, None)?;
-            findings.widths.push(width.times(guard)?.diagram);
-        }
-        faults.include(own, guard)?;
-        Ok(term)
+    fn sum(&mut self, terms: impl IntoIterator<Item = TermId>, place: &Token) -> Result<TermId> {
+        let mut terms = terms.into_iter();
+        let first = terms.next().map_or_else(|| self.terms.add_constant(0, Type::Int, place), Ok)?;
+        terms.try_fold(first, |sum, term| self.binary(Binary::Plus, [sum, term], place))
     }
 
-    /// The relation of an update's assignments, which count only in the states `taken`, and their variables.
-    fn update(
+    fn assignments(
         &mut self,
-        update: &Update,
-        taken: &Exact,
-        target: &impl Fn(&Token) -> Result<usize>,
-        faults: &mut Faults,
-    ) -> Result<(Exact, BTreeSet<usize>)> {
-        let (mut relations, mut assigned) = (Vec::new(), BTreeSet::new());
-        for (name, expression) in &update.assignments {
-            let index = target(name)?;
-            if !assigned.insert(index) {
+        update: &program::Update,
+        owner: usize,
+        module: &Instance,
+    ) -> Result<Vec<(usize, TermId)>> {
+        let mut assignments = BTreeMap::new();
+        for (name, value) in &update.assignments {
+            let (scope, renamed) = (self.scope, module.renaming.apply(name.text()));
+            let refusal = |complaint| {
+                let (module, renamed) = (module.name.shown(), shortened(renamed));
+                Err(name.error(format!("{module} cannot change `{renamed}`, which {complaint}")))
+            };
+            let Some(&Meaning::Variable(index)) = scope.names.get(renamed) else {
+                return refusal("is not a variable");
+            };
+            let variable = &scope.variables[index];
+            if variable.owner.is_some_and(|other| other != owner) {
+                return refusal("belongs to another module");
+            }
+            let value =
+                self.typed(value, variable.kind, format_args!("the new value of {}", name.shown()))?;
+            let check = Unary::InRange { variable: index, low: variable.low, high: variable.high };
+            let value = self.terms.add(Operation::Unary(check, value), variable.kind, name)?;
+            if assignments.insert(index, value).is_some() {
                 return Err(name.error(format!("{} is assigned twice in one update", name.shown())));
             }
-            let role = format!("the new value of {}", name.shown());
-            let mut term = self.evaluator.typed(expression, self.scope.variables[index].kind, &role)?;
-            let (relation, outside) = self.assignment(index, &term.low)?;
-            term.faults.add(Cause::OutOfRange(index), name, outside, Some(&term.low))?;
-            faults.include(term.faults, taken)?;
-            relations.push(relation);
         }
-        // An assignment such as `x'=y` has a large diagram if the two are far apart in the variable order.
-        // Starting from the guard keeps the product small.
-        let start = taken.as_rows(self.scope.bits())?;
-        Ok((relations.iter().try_fold(start, |product, relation| product.and(relation))?, assigned))
+        Ok(assignments.into_iter().collect())
     }
 
-    fn assignment(&mut self, index: usize, value: &Exact) -> Result<(Exact, Exact)> {
-        let key = (index, value.clone());
-        if let Some(known) = self.assignments.get(&key) {
-            return Ok(known.clone());
+    pub fn rewards(&mut self, rewards: &program::Rewards, actions: &[Action]) -> Result<Rewards> {
+        let zero = self.terms.add_constant(0, Type::Int, &rewards.start)?;
+        let (mut states, mut by_action) = (Vec::new(), HashMap::<_, Vec<_>>::new());
+        for item in &rewards.items {
+            let guard = self.typed(&item.guard, Type::Bool, "the guard of a reward")?;
+            let value = self.typed(&item.value, Type::Double, "a reward")?;
+            let term = self.choose([guard, value, zero], &item.value.start)?;
+            match &item.action {
+                None => states.push(term),
+                Some(Some(name))
+                    if actions.iter().all(|action| action.name.as_deref() != Some(name.text())) =>
+                {
+                    return Err(name.error(format!("no command has the action {}", name.shown())));
+                }
+                Some(name) => {
+                    by_action.entry(name.as_ref().map(|name| name.text().into())).or_default().push(term)
+                }
+            }
         }
-        let variable = &self.scope.variables[index];
-        let below = value.threshold(Comparison::Less, &variable.low.clone().into())?;
-        let outside = below.or(&value.threshold(Comparison::Greater, &variable.high().into())?)?;
-        let result = (variable.assigned(value, self.scope.bits())?, outside);
-        self.assignments.insert(key, result.clone());
-        Ok(result)
+        let mut checked_sum = |terms: Vec<TermId>| {
+            let place = terms.first().map_or(&rewards.start, |&first| &self.terms[first].place).clone();
+            let sum = self.sum(terms, &place)?;
+            self.unary(Unary::Weight(Role::Reward), sum, &place)
+        };
+        let states = checked_sum(states)?;
+        let actions = by_action.into_iter().map(|(name, terms)| Ok((name, checked_sum(terms)?)));
+        Ok(Rewards { states, actions: actions.collect::<Result<_>>()? })
     }
 }

@@ -1,21 +1,19 @@
-//! From a program's declarations to its scope, its modules and its initial states.
+//! From a program's declarations to its scope and its system.
 
 use std::collections::HashMap;
 
-use rug::{Integer, Rational};
-use spinney_core::{Manager, Result};
+use spinney_core::source::Source;
+use spinney_core::{Resources, Result};
 
-use super::constants::{Definition, definitions};
-use super::evaluator::{Evaluator, Mode};
-use super::expression::{Expression, Type};
-use super::fault::shown;
+use super::constants::definitions;
 use super::lexer::{Token, shortened};
-use super::limits;
 use super::program::{Body, Declaration, Module, Program};
 use super::renaming::Renaming;
-use super::scope::{Label, Meaning, Scope};
-use super::variable::Variable;
-use crate::chain::Exact;
+use super::resolver::{Mode, Resolver};
+use super::scope::{Given, Meaning, Scope};
+use crate::system::{Initial, System, Variable};
+use crate::terms::{Type, shown};
+use crate::{Kind, limits};
 
 /// A module, as a body and the renaming to apply to it. The renaming is empty unless the module is a copy of
 /// another.
@@ -25,7 +23,7 @@ pub(super) struct Instance<'a> {
     pub renaming: Renaming<'a>,
 }
 
-pub(super) fn instances<'a>(program: &'a Program, manager: &Manager<Rational>) -> Result<Vec<Instance<'a>>> {
+fn instances<'a>(program: &'a Program, resources: &Resources) -> Result<Vec<Instance<'a>>> {
     let mut modules = HashMap::new();
     for (name, module) in &program.modules {
         if modules.insert(name.text(), module).is_some() {
@@ -36,7 +34,7 @@ pub(super) fn instances<'a>(program: &'a Program, manager: &Manager<Rational>) -
     let instance = |(name, module): &'a (Token, Module)| {
         let (mut module, mut renaming) = (module, Renaming::default());
         for _ in 0..limits::REFERENCES {
-            manager.resources().check()?;
+            resources.check()?;
             match module {
                 Module::Written(body) => {
                     commands += body.commands.len();
@@ -60,64 +58,62 @@ pub(super) fn instances<'a>(program: &'a Program, manager: &Manager<Rational>) -
     program.modules.iter().map(instance).collect()
 }
 
-/// The scope of a program, with every definition checked, and its initial states.
-pub(super) fn declare(
-    program: &Program,
-    modules: &[Instance],
-    given: &[Definition],
-    manager: &Manager<Rational>,
-) -> Result<(Scope, Exact)> {
-    let mut scope = Scope::new(manager);
-    declare_constants(&mut scope, program, given)?;
-    for (name, body) in &program.formulas {
-        scope.declare(name.text(), name, Meaning::Formula(body.clone()))?;
-    }
-    for (name, body) in &program.labels {
-        if matches!(name.name(), "init" | "deadlock") {
-            return Err(name.error(format!("the label {} is built in", name.text())));
-        }
-        if scope.labels.insert(name.name().into(), Label::Defined(body.clone())).is_some() {
-            return Err(name.error(format!("the label {} is declared twice", shortened(name.text()))));
-        }
-    }
-    let values = declare_variables(&mut scope, program, modules)?;
+/// Reads a model file. The scope has the names that properties may use.
+pub(crate) fn read(source: &Source, given: &Given, resources: &Resources) -> Result<(System, Scope)> {
+    let program = Program::parse(source, resources, &resources.lease())?;
+    let (modules, kind) = (instances(&program, resources)?, program.kind.unwrap_or(Kind::Mdp));
+    let mut scope = Scope::new(kind);
+    define(&mut scope, &program, given)?;
+    let values = declare_variables(&mut scope, &program, &modules, resources)?;
 
-    let mut checker = Evaluator::new(&scope, Mode::TypeCheck);
-    program.formulas.iter().try_for_each(|(name, _)| checker.check(name))?;
-    program.labels.iter().try_for_each(|(_, body)| checker.typed(body, Type::Bool, "a label").map(drop))?;
-
+    let mut resolver = Resolver::new(&scope, Mode::Model, resources);
+    program.definitions.formulas.iter().try_for_each(|(name, _)| resolver.check(name))?;
+    for (_, body) in &program.definitions.labels {
+        resolver.typed(body, Type::Bool, "a label")?;
+    }
     let initial = match &program.initial {
-        Some(expression) => initial_states(&scope, expression)?,
-        None => (scope.variables.iter().zip(&values).rev())
-            .try_fold(manager.one(), |below, (variable, value)| variable.fixed(value, below))?,
+        Some(block) => {
+            Initial::Satisfying(resolver.typed(block, Type::Bool, "the `init` block")?, block.start.clone())
+        }
+        None => Initial::State(values),
     };
-    Ok((scope, initial))
+    let actions = resolver.actions(&modules)?;
+    let (mut rewards, mut names) = (Vec::new(), HashMap::new());
+    for (index, structure) in program.rewards.iter().enumerate() {
+        rewards.push(resolver.rewards(structure, &actions));
+        if let Some(name) = &structure.name
+            && let first = *names.entry(name.text()).or_insert(index)
+            && first != index
+        {
+            rewards[first] =
+                Err(name.error(format!("the rewards {} are declared twice", shortened(name.text()))));
+        }
+    }
+    let system =
+        System { kind, terms: resolver.terms, variables: scope.variables.clone(), actions, initial, rewards };
+    scope.rewards =
+        program.rewards.iter().map(|rewards| Some(rewards.name.as_ref()?.name().into())).collect();
+    Ok((system, scope))
 }
 
-fn declare_constants(scope: &mut Scope, program: &Program, given: &[Definition]) -> Result<()> {
-    let (given, mut values) = (definitions(given)?, HashMap::new());
-    for (name, value) in &given {
-        let complaint = match program.constants.iter().find(|constant| constant.name.text() == name.text()) {
-            None => "is not a constant of the model",
-            Some(constant) if constant.value.is_some() => "already has a value in the model",
-            Some(_) if values.insert(name.text(), value).is_some() => "is given twice",
-            Some(_) => continue,
-        };
-        return Err(name.error(format!("{} {complaint}", name.shown())));
-    }
-    let mut missing = Vec::new();
-    for constant in &program.constants {
-        let name = &constant.name;
-        match constant.value.as_ref().or(values.get(name.text()).copied()) {
-            Some(value) => {
-                scope.declare(name.text(), name, Meaning::Constant(Some(constant.kind), value.clone()))?
-            }
-            None => missing.push(name),
+/// Declares the user's constants and the program's definitions.
+fn define(scope: &mut Scope, program: &Program, given: &Given) -> Result<()> {
+    let constants = &program.definitions.constants;
+    for (name, value) in definitions(&given.constants)? {
+        let is_declared = constants.iter().any(|constant| constant.name.text() == name.text());
+        if !is_declared && !given.wanted.contains(name.text()) {
+            return Err(name.error(format!("{} is not a constant of the model", name.shown())));
+        }
+        if scope.names.insert(name.text().into(), Meaning::Constant(None, value)).is_some() {
+            return Err(name.error(format!("{} is given twice", name.shown())));
         }
     }
+    scope.define(&program.definitions)?;
+    let is_missing = |name: &&Token| matches!(scope.names[name.text()], Meaning::Missing);
+    let missing: Vec<_> =
+        constants.iter().map(|constant| &constant.name).filter(is_missing).take(20).collect();
     let Some(first) = missing.first() else { return Ok(()) };
-    let wanted: Vec<_> =
-        missing.iter().take(20).map(|name| format!("{}=...", shortened(name.text()))).collect();
+    let wanted: Vec<_> = missing.iter().map(|name| format!("{}=...", shortened(name.text()))).collect();
     Err(first.error(format!(
         "the constant {} has no value; give --const {}",
         first.shown(),
@@ -126,7 +122,12 @@ fn declare_constants(scope: &mut Scope, program: &Program, given: &[Definition])
 }
 
 /// Lays out the globals and then each module's variables, and returns their initial values.
-fn declare_variables(scope: &mut Scope, program: &Program, modules: &[Instance]) -> Result<Vec<Integer>> {
+fn declare_variables(
+    scope: &mut Scope,
+    program: &Program,
+    modules: &[Instance],
+    resources: &Resources,
+) -> Result<Vec<i64>> {
     let unchanged = Renaming::default();
     let globals = program.globals.iter().map(|declaration| (declaration, None, &unchanged));
     let locals = modules.iter().enumerate().flat_map(|(index, module)| {
@@ -140,27 +141,30 @@ fn declare_variables(scope: &mut Scope, program: &Program, modules: &[Instance])
         scope.declare(renaming.apply(declaration.name.text()), place, Meaning::Variable(index))?;
     }
 
-    let mut evaluator = Evaluator::new(scope, Mode::Constant);
-    program.constants.iter().try_for_each(|constant| evaluator.check(&constant.name))?;
-    let (mut variables, mut values, mut start) = (Vec::new(), Vec::new(), 0);
+    let mut resolver = Resolver::new(scope, Mode::Constant, resources);
+    program.definitions.constants.iter().try_for_each(|constant| resolver.check(&constant.name))?;
+    let (mut variables, mut values, mut bits) = (Vec::new(), Vec::new(), 0);
     for (declaration, owner, renaming) in declarations {
-        evaluator.enter(renaming);
-        let (kind, low, size) = range(&mut evaluator, declaration)?;
-        // A variable takes at least one bit. This avoids `next_power_of_two`, which compiles to a test that
-        // valgrind reports as a read of uninitialised padding.
-        let bits = start..start + ((size - 1) | 1).ilog2() + 1;
-        start = bits.end;
-        check_bits(start, &declaration.name)?;
-        let variable =
-            Variable { name: renaming.apply(declaration.name.text()).into(), kind, low, size, bits, owner };
+        resolver.enter(Some(renaming));
+        let (name, [low, high]) =
+            (renaming.apply(declaration.name.text()).into(), range(&mut resolver, declaration)?);
+        let variable = Variable { name, kind: declaration.kind, low, high, owner };
+        bits += variable.bits();
+        check_bits(bits, &declaration.name)?;
         values.push(match &declaration.initial {
-            None => variable.low.clone(),
+            None if declaration.range.is_none() => 0,
+            None => low,
             Some(value) if program.initial.is_some() => {
                 return Err(value
                     .start
                     .error("a model with an `init` block cannot give a variable an initial value"));
             }
-            Some(value) => initial_value(&mut evaluator, &variable, value)?,
+            Some(expression) => {
+                let value = resolver.integer(expression, variable.kind, "the initial value")?;
+                value.to_i64().filter(|value| (low..=high).contains(value)).ok_or_else(|| {
+                    expression.start.error(variable.out_of_range("the initial value", &shown(&value.into())))
+                })?
+            }
         });
         variables.push(variable);
     }
@@ -178,40 +182,19 @@ fn check_bits(bits: u32, place: &Token) -> Result<()> {
     }
 }
 
-/// The type, the least value and the number of values.
-fn range(evaluator: &mut Evaluator, declaration: &Declaration) -> Result<(Type, Integer, u32)> {
-    let Some((low, high)) = &declaration.range else { return Ok((Type::Bool, Integer::new(), 2)) };
-    let low = evaluator.constant(low, Type::Int, "the bound of a range")?;
-    let size = evaluator.constant(high, Type::Int, "the bound of a range")? - &low + 1_u8;
-    let complaint = match size.to_u32() {
-        Some(size @ 1..=limits::RANGE) if low.to_i64().is_some() => return Ok((Type::Int, low, size)),
-        Some(1..=limits::RANGE) => "starts beyond the 64-bit integers".into(),
-        _ if size < 1 => "is empty".into(),
-        _ => format!("has more than {} values", limits::RANGE),
+/// The least and the greatest value. Those of an `int` are the ones that it has in PRISM.
+fn range(resolver: &mut Resolver, declaration: &Declaration) -> Result<[i64; 2]> {
+    let Some((low, high)) = &declaration.range else {
+        return Ok(if declaration.kind == Type::Bool { [0, 1] } else { [i32::MIN.into(), i32::MAX.into()] });
+    };
+    let mut bound = |expression| -> Result<_> {
+        let value = resolver.integer(expression, Type::Int, "the bound of a range")?.to_i64();
+        Ok(value.filter(|value| value.unsigned_abs() < limits::SMALL_INTEGERS as u64))
+    };
+    let complaint = match (bound(low)?, bound(high)?) {
+        (Some(low), Some(high)) if low <= high => return Ok([low, high]),
+        (Some(_), Some(_)) => "is empty",
+        _ => "reaches beyond ±2^61",
     };
     Err(declaration.name.error(format!("the range of {} {complaint}", declaration.name.shown())))
-}
-
-fn initial_value(evaluator: &mut Evaluator, variable: &Variable, expression: &Expression) -> Result<Integer> {
-    let value = evaluator.constant(expression, variable.kind, "the initial value")?;
-    if value < variable.low || value > variable.high() {
-        return Err(expression
-            .start
-            .error(variable.out_of_range("the initial value", &shown(&value.into()))));
-    }
-    Ok(value)
-}
-
-fn initial_states(scope: &Scope, expression: &Expression) -> Result<Exact> {
-    let manager = &scope.manager;
-    let valid = (scope.variables.iter().rev())
-        .try_fold(manager.one(), |below, variable| variable.valid(manager)?.and(&below))?;
-    let term = Evaluator::new(scope, Mode::Model).typed(expression, Type::Bool, "the `init` block")?;
-    term.faults.refuse_in(&valid, &scope.variables, scope.bits())?;
-    let states = term.low.and(&valid)?;
-    if states.is_zero() {
-        Err(expression.start.error("no state satisfies the `init` block"))
-    } else {
-        Ok(states)
-    }
 }

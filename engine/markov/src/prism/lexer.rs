@@ -6,7 +6,7 @@ use spinney_core::source::Source;
 use spinney_core::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Name,
     Number,
     /// A name in double quotes.
@@ -17,16 +17,16 @@ pub(super) enum Kind {
 
 /// A piece of input, which errors can point at.
 #[derive(Clone, Debug)]
-pub(super) struct Token {
+pub(crate) struct Token {
     pub kind: Kind,
     pub source: Source,
     pub span: Range<usize>,
 }
 
 /// Longer symbols come before their prefixes.
-const SYMBOLS: [&str; 29] = [
-    "<=>", "<=", ">=", "!=", "=>", "->", "..", "<", ">", "=", "!", "&", "|", "+", "-", "*", "/", "^", "?",
-    ":", ";", ",", "'", "(", ")", "[", "]", "{", "}",
+const SYMBOLS: [&str; 30] = [
+    "<=>", "<=", ">=", "!=", "=>", "->", "..", "<", ">", "=", "!", "&", "|", "+", "-", "*", "/", "^", "%",
+    "?", ":", ";", ",", "'", "(", ")", "[", "]", "{", "}",
 ];
 
 impl Token {
@@ -60,6 +60,10 @@ impl Token {
         }
     }
 
+    pub fn following(&self) -> Result<Self> {
+        Self::read(&self.source, self.span.end)
+    }
+
     pub fn text(&self) -> &str {
         &self.source.text()[self.span.clone()]
     }
@@ -80,7 +84,7 @@ impl Token {
 }
 
 /// Cuts text to a length that suits a message.
-pub(super) fn shortened(text: &str) -> String {
+pub(crate) fn shortened(text: &str) -> String {
     text.char_indices().nth(60).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 

@@ -1,36 +1,29 @@
-//! Builds a chain from a model in the PRISM language, symbolically: no step lists the states.
+//! The PRISM language, for models and for properties.
 //!
-//! `program.rs` parses the text, and `declarations.rs` gives its names their meaning. `evaluator.rs` turns an
-//! expression into a diagram, and `commands.rs` turns the commands of a module into a matrix.
-//! `composition.rs` composes the modules in parallel. Properties are parsed in `property.rs`, and become
-//! queries in `resolve.rs`.
+//! `program.rs` and `property.rs` parse the text. `resolver.rs` gives the names in an expression their meaning and
+//! checks its types, which turns it into a term. With it, `declarations.rs` and `commands.rs` make a
+//! [`System`](crate::system::System) of a program, and `formula.rs` makes a [`Formula`] of a property.
 
-mod arithmetic;
-mod combine;
 mod commands;
-mod composition;
 mod constants;
 mod declarations;
-mod evaluator;
 mod expression;
-mod fault;
+mod formula;
 mod lexer;
-mod limits;
-mod numbers;
+mod operator;
 mod parser;
 mod program;
 mod property;
 mod renaming;
-mod resolve;
+mod resolver;
 mod scope;
-mod stack;
-mod term;
 #[cfg(test)]
 mod tests;
-mod variable;
 
-pub(super) use composition::build;
-pub(super) use constants::Definition;
-pub use property::Property;
-pub(super) use resolve::{query, states_where};
-pub(super) use scope::Scope;
+pub(crate) use constants::Definition;
+pub(crate) use declarations::read;
+pub(crate) use formula::{Formula, Input};
+pub(crate) use lexer::{Token, shortened};
+pub(crate) use operator::Filter;
+pub use property::{Properties, Property};
+pub(crate) use scope::{Given, Scope};

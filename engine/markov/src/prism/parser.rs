@@ -29,7 +29,11 @@ const KEYWORDS: [&str; 18] = [
 pub(super) struct Parser<'a> {
     /// The first token that has not been taken.
     pub next: Token,
+    /// The end of the last token that was taken.
+    pub taken: usize,
     pub depth: usize,
+    /// The number of operators of a property that are open.
+    pub operators: usize,
     pub in_property: bool,
     /// The limits, and the lease that counts what is made of the tokens.
     limits: Option<(&'a Resources, &'a Lease)>,
@@ -37,12 +41,19 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(source: &Source, limits: Option<(&'a Resources, &'a Lease)>) -> Result<Self> {
-        Ok(Self { next: Token::read(source, 0)?, depth: 0, in_property: false, limits })
+        Ok(Self {
+            next: Token::read(source, 0)?,
+            taken: 0,
+            depth: 0,
+            operators: 0,
+            in_property: false,
+            limits,
+        })
     }
 
     /// The token that comes `distance` places after the next.
     pub fn ahead(&self, distance: usize) -> Result<Token> {
-        (0..distance).try_fold(self.next.clone(), |token, _| Token::read(&token.source, token.span.end))
+        (0..distance).try_fold(self.next.clone(), |token, _| token.following())
     }
 
     pub fn take(&mut self) -> Result<Token> {
@@ -52,6 +63,7 @@ impl<'a> Parser<'a> {
             memory.grow(size_of::<Token>() + size_of::<usize>())?;
         }
         let following = self.ahead(1)?;
+        self.taken = self.next.span.end;
         Ok(std::mem::replace(&mut self.next, following))
     }
 

@@ -3,18 +3,28 @@
 use spinney_core::source::Source;
 use spinney_core::{Lease, Resources, Result};
 
-use super::expression::{Expression, Type};
+use super::expression::Expression;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
+use crate::terms::Type;
 
 #[derive(Default)]
 pub(super) struct Program {
-    pub constants: Vec<Constant>,
-    pub formulas: Vec<(Token, Expression)>,
-    pub labels: Vec<(Token, Expression)>,
+    /// A model that does not declare its kind is an MDP.
+    pub kind: Option<crate::Kind>,
+    pub definitions: Definitions,
     pub globals: Vec<Declaration>,
     pub modules: Vec<(Token, Module)>,
     pub initial: Option<Expression>,
+    pub rewards: Vec<Rewards>,
+}
+
+/// What both a model and a property file may define.
+#[derive(Default)]
+pub(super) struct Definitions {
+    pub constants: Vec<Constant>,
+    pub formulas: Vec<(Token, Expression)>,
+    pub labels: Vec<(Token, Expression)>,
 }
 
 pub(super) struct Constant {
@@ -25,7 +35,8 @@ pub(super) struct Constant {
 
 pub(super) struct Declaration {
     pub name: Token,
-    /// A Boolean variable has none.
+    pub kind: Type,
+    /// A variable that is declared as `bool` or `int` has none.
     pub range: Option<(Expression, Expression)>,
     pub initial: Option<Expression>,
 }
@@ -49,59 +60,60 @@ pub(super) struct Command {
 }
 
 pub(super) struct Update {
-    /// 1 if there is none.
-    pub probability: Option<Expression>,
+    /// The probability or rate, which is 1 if there is none.
+    pub weight: Option<Expression>,
     pub assignments: Vec<(Token, Expression)>,
 }
 
-/// The kind of model that a keyword declares, if it is not a DTMC.
-fn other_model_type(keyword: &str) -> Option<&'static str> {
-    Some(match keyword {
-        "mdp" | "nondeterministic" => "an MDP",
-        "ctmc" | "stochastic" => "a CTMC",
-        "ctmdp" => "a CTMDP",
-        "ma" => "a Markov automaton",
-        "pta" => "a PTA",
-        "pomdp" => "a POMDP",
-        "popta" => "a POPTA",
-        "lts" => "an LTS",
-        "smg" | "csg" | "tsg" => "a stochastic game",
-        _ => return None,
-    })
+pub(super) struct Rewards {
+    pub start: Token,
+    pub name: Option<Token>,
+    pub items: Vec<RewardItem>,
+}
+
+pub(super) struct RewardItem {
+    /// A reward on states has none. A reward on transitions has the name of its action, if that has one.
+    pub action: Option<Option<Token>>,
+    pub guard: Expression,
+    pub value: Expression,
+}
+
+impl Definitions {
+    /// Reads a definition, if one comes next.
+    pub fn read(&mut self, parser: &mut Parser) -> Result<bool> {
+        let keyword = parser.next.clone();
+        let is_old_constant = matches!(keyword.text(), "rate" | "prob") && !parser.in_property;
+        if parser.accept("const")? || (is_old_constant && parser.accept(keyword.text())?) {
+            self.constants.push(parser.constant(&keyword)?);
+        } else if parser.accept("formula")? {
+            self.formulas.push((parser.name()?, parser.definition()?));
+        } else if !parser.accept("label")? {
+            return Ok(false);
+        } else if parser.next.kind == Kind::Label {
+            self.labels.push((parser.take()?, parser.definition()?));
+        } else {
+            return Err(parser.expected("a name in double quotes"));
+        }
+        Ok(true)
+    }
 }
 
 impl Program {
     /// `memory` grows by about the size of the program.
     pub fn parse(source: &Source, resources: &Resources, memory: &Lease) -> Result<Self> {
         let mut parser = Parser::new(source, Some((resources, memory)))?;
-        let (first, mut program, mut is_dtmc) = (parser.next.clone(), Self::default(), false);
+        let (first, mut program) = (parser.next.clone(), Self::default());
         while parser.next.kind != Kind::End {
-            if parser.accept("dtmc")? || parser.accept("probabilistic")? {
-                is_dtmc = true;
-            } else {
+            if !program.definitions.read(&mut parser)? {
                 program.read_item(&mut parser)?;
             }
         }
-        if program.modules.is_empty() {
-            Err(first.error("the model has no module"))
-        } else if is_dtmc {
-            Ok(program)
-        } else {
-            Err(first.error(
-                "a model without a type is an MDP, which is not supported; a Markov chain starts with `dtmc`",
-            ))
-        }
+        if program.modules.is_empty() { Err(first.error("the model has no module")) } else { Ok(program) }
     }
 
     fn read_item(&mut self, parser: &mut Parser) -> Result<()> {
         let keyword = parser.take()?;
         match keyword.text() {
-            "const" | "rate" | "prob" => self.constants.push(parser.constant(&keyword)?),
-            "formula" => self.formulas.push((parser.name()?, parser.definition()?)),
-            "label" if parser.next.kind == Kind::Label => {
-                self.labels.push((parser.take()?, parser.definition()?))
-            }
-            "label" => return Err(parser.expected("a name in double quotes")),
             "global" => self.globals.push(parser.declaration()?),
             "module" => self.modules.push((parser.name()?, parser.module()?)),
             "init" if self.initial.is_some() => return Err(keyword.error("there is a second `init` block")),
@@ -109,21 +121,21 @@ impl Program {
                 self.initial = Some(parser.expression()?);
                 parser.expect("endinit")?;
             }
-            "rewards" => parser.rewards()?,
+            "rewards" => self.rewards.push(parser.rewards(keyword)?),
             "system" => {
                 return Err(keyword.error(
                     "`system ... endsystem` is not supported; without it, all modules run in parallel",
                 ));
             }
-            other => {
-                return Err(keyword.error(match other_model_type(other) {
-                    Some(kind) => format!("the model is {kind}, which is not supported; only DTMCs are"),
-                    None => format!(
-                        "expected a declaration such as `module` or `const`, found {}",
-                        keyword.shown()
-                    ),
-                }));
-            }
+            other => match crate::Kind::of_keyword(other) {
+                Some(Ok(kind)) if self.kind.is_none_or(|earlier| earlier == kind) => self.kind = Some(kind),
+                Some(Ok(_)) => return Err(keyword.error("the model already has another type")),
+                Some(Err(refusal)) => return Err(keyword.error(refusal)),
+                None => {
+                    let wanted = "a declaration such as `module` or `const`";
+                    return Err(keyword.error(format!("expected {wanted}, found {}", keyword.shown())));
+                }
+            },
         }
         Ok(())
     }
@@ -153,7 +165,7 @@ impl Parser<'_> {
         self.between("=", ";")
     }
 
-    fn between(&mut self, before: &str, after: &str) -> Result<Expression> {
+    pub fn between(&mut self, before: &str, after: &str) -> Result<Expression> {
         self.expect(before)?;
         let expression = self.expression()?;
         self.expect(after)?;
@@ -163,21 +175,21 @@ impl Parser<'_> {
     fn declaration(&mut self) -> Result<Declaration> {
         let name = self.name()?;
         self.expect(":")?;
-        let range = if self.accept("bool")? {
+        let kind = if self.at("bool") { Type::Bool } else { Type::Int };
+        let range = if self.accept("bool")? || self.accept("int")? {
             None
         } else if self.accept("[")? {
             Some((self.expression()?, self.between("..", "]")?))
-        } else if matches!(self.next.text(), "int" | "double" | "clock") {
-            let kind = self.next.shown();
+        } else if self.at("clock") {
             return Err(self
                 .next
-                .error(format!("{kind} variables are not supported; give a range such as [0..9]")));
+                .error("a model with clocks is a timed automaton (PTA), which is not supported"));
         } else {
-            return Err(self.expected("a range or `bool`"));
+            return Err(self.expected("a range, `bool` or `int`"));
         };
         let initial = if self.accept("init")? { Some(self.expression()?) } else { None };
         self.expect(";")?;
-        Ok(Declaration { name, range, initial })
+        Ok(Declaration { name, kind, range, initial })
     }
 
     fn module(&mut self) -> Result<Module> {
@@ -224,12 +236,12 @@ impl Parser<'_> {
         }
         let is_bare = (self.at("(") && self.ahead(2)?.text() == "'")
             || (self.at("true") && matches!(self.ahead(1)?.text(), ";" | "+"));
-        let probability = if is_bare { None } else { Some(self.expression()?) };
+        let weight = if is_bare { None } else { Some(self.expression()?) };
         if !is_bare {
             self.expect(":")?;
         }
         let assignments = if self.accept("true")? { Vec::new() } else { self.list("&", Self::assignment)? };
-        Ok(Update { probability, assignments })
+        Ok(Update { weight, assignments })
     }
 
     fn assignment(&mut self) -> Result<(Token, Expression)> {
@@ -239,17 +251,13 @@ impl Parser<'_> {
         Ok((name, self.between("=", ")")?))
     }
 
-    fn rewards(&mut self) -> Result<()> {
-        if self.next.kind == Kind::Label {
-            self.take()?;
-        }
+    fn rewards(&mut self, start: Token) -> Result<Rewards> {
+        let name = (self.next.kind == Kind::Label).then(|| self.take()).transpose()?;
+        let mut items = Vec::new();
         while !self.accept("endrewards")? {
-            if self.at("[") {
-                self.action()?;
-            }
-            self.expression()?;
-            self.between(":", ";")?;
+            let action = self.at("[").then(|| self.action()).transpose()?;
+            items.push(RewardItem { action, guard: self.expression()?, value: self.between(":", ";")? });
         }
-        Ok(())
+        Ok(Rewards { start, name, items })
     }
 }

@@ -1,63 +1,161 @@
-//! The syntax of properties.
+//! Properties, and files of them.
 
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use spinney_core::source::Source;
 use spinney_core::{Error, Result};
 
-use super::expression::{Expression, NESTED_PATHS};
-use super::lexer::Kind;
+use super::expression::Expression;
+use super::lexer::{Kind, Token};
 use super::parser::Parser;
+use super::program::Definitions;
 
-/// A question about a chain: the probability of `F`, `G`, `U` or `X`, in PRISM's syntax.
+/// What the properties of one file share.
+pub(super) struct File {
+    pub source: Source,
+    pub definitions: Definitions,
+    pub entries: Vec<Entry>,
+}
+
+pub(super) struct Entry {
+    pub name: Option<Token>,
+    pub expression: Expression,
+    span: Range<usize>,
+}
+
+/// A question about a model, in PRISM's syntax.
 ///
 /// ```
 /// use spinney::markov::Property;
 ///
-/// Property::parse(r#"P=? [ !"failed" U<=2*N s=5 ]"#)?;
-/// assert!(Property::parse("S=? [ s=5 ]").is_err());
+/// let property = Property::parse(r#""late": Pmax=? [ !"failed" U>=2*N s=5 ];"#)?;
+/// assert_eq!(property.name(), Some("late"));
+/// assert_eq!(property.text(), r#"Pmax=? [ !"failed" U>=2*N s=5 ]"#);
+/// assert!(Property::parse("P=? [ G F s=5 ]").is_err());
+/// # Ok::<(), spinney::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Property {
+    pub(super) file: Arc<File>,
+    index: usize,
+}
+
+/// The properties of a file, in order. They may use the file's constants, formulas and labels, and one another's
+/// names.
+///
+/// ```
+/// use spinney::markov::Properties;
+/// use spinney::source::Source;
+///
+/// let text = r#"const double T;
+///     label "up" = working>0;
+///     // The chance of an outage.
+///     "outage": P=? [ F<=T !"up" ];
+///     S>=0.99 [ "up" ]"#;
+/// let properties = Properties::from_source(&Source::from_text("service.csl", text))?;
+/// let names: Vec<_> = properties.iter().map(|property| property.name()).collect();
+/// assert_eq!(names, [Some("outage"), None]);
 /// # Ok::<(), spinney::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Property(pub(super) Path);
-
-#[derive(Clone, Debug)]
-pub(super) enum Path {
-    Next { goal: Expression },
-    Until { hold: Option<Expression>, bound: Option<Bound>, goal: Expression },
-    Globally { bound: Option<Bound>, hold: Expression },
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Bound {
-    pub is_strict: bool,
-    pub steps: Expression,
-}
+pub struct Properties(Vec<Property>);
 
 impl Property {
-    /// Reads a property such as `P=? [ F<=48 s=5 ]`. Its names are looked up when a model is checked.
+    /// Reads one property, such as `P=? [ F<=48 s=5 ]`. Its names are looked up when a model is checked.
     pub fn parse(text: &str) -> Result<Self> {
-        let mut parser = Parser::new(&Source::from_text("property", text), None)?;
+        let Properties(mut properties) = Properties::from_source(&Source::from_text("property", text))?;
+        match properties.get(1) {
+            Some(second) => {
+                let start = &second.entry().expression.start;
+                Err(start.error(format!("expected the end, found {}", start.shown())))
+            }
+            None => Ok(properties.remove(0)),
+        }
+    }
+
+    pub(super) fn entry(&self) -> &Entry {
+        &self.file.entries[self.index]
+    }
+
+    /// The name in front of the property, without its quotes.
+    pub fn name(&self) -> Option<&str> {
+        self.entry().name.as_ref().map(Token::name)
+    }
+
+    /// The property as it is written, without its name.
+    pub fn text(&self) -> &str {
+        &self.file.source.text()[self.entry().span.clone()]
+    }
+
+    /// The names that occur in the property's file.
+    pub(crate) fn names(&self) -> impl Iterator<Item = String> {
+        let tokens =
+            std::iter::successors(Token::read(&self.file.source, 0).ok(), |token| token.following().ok());
+        let tokens = tokens.take_while(|token| token.kind != Kind::End);
+        tokens.filter(|token| token.kind == Kind::Name).map(|token| token.text().into())
+    }
+
+    pub(crate) fn shares_file_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.file, &other.file)
+    }
+}
+
+impl Properties {
+    /// Reads a property file, such as a `.pctl`, `.csl` or `.props` file of PRISM.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_source(&Source::open(path)?)
+    }
+
+    /// Reads the text of a property file. There must be at least one property.
+    pub fn from_source(source: &Source) -> Result<Self> {
+        let mut parser = Parser::new(source, None)?;
         parser.in_property = true;
-        if parser.next.kind == Kind::Label && parser.ahead(1)?.text() == ":" {
-            parser.take()?;
-            parser.take()?;
+        let (mut definitions, mut entries) = (Definitions::default(), Vec::new());
+        while parser.next.kind != Kind::End {
+            if !parser.accept(";")? && !definitions.read(&mut parser)? {
+                let has_name = parser.next.kind == Kind::Label && parser.ahead(1)?.text() == ":";
+                let name = has_name.then(|| parser.take().and_then(|name| parser.take().map(|_| name)));
+                let (name, expression) = (name.transpose()?, parser.expression()?);
+                entries.push(Entry { name, span: expression.start.span.start..parser.taken, expression });
+                parser.separator()?;
+            }
         }
-        parser.question()?;
-        parser.expect("[")?;
-        let path = parser.path()?;
-        if matches!(parser.next.text(), "U" | "W" | "R") {
-            return Err(parser.next.error(NESTED_PATHS));
+        if entries.is_empty() {
+            return Err(parser.expected("a property, such as `P=? [ F \"goal\" ]`"));
         }
-        if !parser.at("{") {
-            parser.expect("]")?;
+        let file = Arc::new(File { source: source.clone(), definitions, entries });
+        Ok(Self((0..file.entries.len()).map(|index| Property { file: Arc::clone(&file), index }).collect()))
+    }
+}
+
+impl Parser<'_> {
+    /// Fails unless the property that was just read ends here: with a `;`, a `]`, or the end of its line.
+    fn separator(&self) -> Result<()> {
+        let (before, after) = self.next.source.text().split_at(self.taken);
+        let is_apart = before.ends_with(']') || after[..self.next.span.start - self.taken].contains('\n');
+        if self.next.kind == Kind::End || self.at(";") || is_apart {
+            Ok(())
+        } else {
+            Err(self.expected("the end"))
         }
-        if parser.at("{") {
-            return Err(parser.next.error("filters are not supported"));
-        }
-        parser.accept(";")?;
-        parser.end()?;
-        Ok(Self(path))
+    }
+}
+
+impl std::ops::Deref for Properties {
+    type Target = [Property];
+
+    fn deref(&self) -> &[Property] {
+        &self.0
+    }
+}
+
+impl From<Property> for Properties {
+    fn from(property: Property) -> Self {
+        Self(vec![property])
     }
 }
 
@@ -69,53 +167,8 @@ impl FromStr for Property {
     }
 }
 
-impl Parser<'_> {
-    /// `P=?`. A chain has no choices, so its least and greatest probabilities are the same.
-    fn question(&mut self) -> Result<()> {
-        let unsupported = match self.next.text() {
-            "P" | "Pmin" | "Pmax" => {
-                self.take()?;
-                if self.accept("=")? && self.accept("?")? {
-                    return Ok(());
-                }
-                "probability thresholds"
-            }
-            "R" | "Rmin" | "Rmax" | "T" | "Tmin" | "Tmax" => "reward properties",
-            "S" | "LRA" => "steady-state properties",
-            "A" | "E" => "path quantifiers",
-            "filter" => "filters",
-            "multi" => "multi-objective properties",
-            _ => return Err(self.expected("`P=?`")),
-        };
-        Err(self.next.error(format!("{unsupported} are not supported; only `P=? [ ... ]` is")))
-    }
-
-    fn path(&mut self) -> Result<Path> {
-        if self.accept("X")? {
-            Ok(Path::Next { goal: self.expression()? })
-        } else if self.accept("F")? {
-            Ok(Path::Until { hold: None, bound: self.step_bound()?, goal: self.expression()? })
-        } else if self.accept("G")? {
-            Ok(Path::Globally { bound: self.step_bound()?, hold: self.expression()? })
-        } else {
-            let hold = Some(self.expression()?);
-            match self.next.text() {
-                "U" => self.take()?,
-                "W" => return Err(self.next.error("weak until is not supported")),
-                "R" => return Err(self.next.error("release is not supported")),
-                _ => return Err(self.expected("`U`, or a formula that starts with `F`, `G` or `X`")),
-            };
-            Ok(Path::Until { hold, bound: self.step_bound()?, goal: self.expression()? })
-        }
-    }
-
-    fn step_bound(&mut self) -> Result<Option<Bound>> {
-        match self.next.text() {
-            "<" | "<=" => Ok(Some(Bound { is_strict: self.take()?.text() == "<", steps: self.bound()? })),
-            ">" | ">=" | "=" | "[" => Err(self
-                .next
-                .error("lower bounds and intervals of steps are not supported; only `<=` and `<` are")),
-            _ => Ok(None),
-        }
+impl fmt::Debug for Property {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Property").field("name", &self.name()).field("text", &self.text()).finish()
     }
 }
