@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
 
 from . import peers
 from .circuits import generated_set, given_set
@@ -13,30 +12,6 @@ from .report import Findings, Ratio, bound, form, least, milliseconds
 
 DIAGRAM_CAP_SECONDS = 10.0
 ARRAYS = "The faster of Aer and Qulacs"
-# Storm's sound mode promises a relative error of 1e-6, and leaves out rounding.
-STORM_TOLERANCE = 1e-5
-
-
-class Chain(NamedTuple):
-    file: str
-    constants: str
-    formula: str
-    # `dd` only where the sparse engine cannot hold the states.
-    engine: str = "sparse"
-
-
-CHAINS = [
-    Chain("models/brp.pm", "N=64,MAX=5", "F s=5"),
-    Chain("models/crowds.pm", "TotalRuns=5,CrowdSize=10", "F observe0>1"),
-    Chain("models/crowds.pm", "TotalRuns=6,CrowdSize=15", "F observe0>1"),
-    Chain("models/egl.pm", "N=20,L=2", 'F !"knowA" & "knowB"', "dd"),
-    Chain("models/herman13.pm", "", 'F<=40 "stable"'),
-    Chain("models/nand.pm", "N=40,K=3", "F s=4 & z/N<0.1"),
-    Chain("models/slow_escape.pm", "N=10", "F x=0"),
-    Chain("small/deep_counter.pm", "", "F dead"),
-    Chain("small/long_walk.pm", "", "F<=20000 x=1000"),
-    Chain("small/urn.pm", "", "F a>=29"),
-]
 
 
 def race_circuit(
