@@ -184,7 +184,7 @@ impl Resolver<'_> {
         if is_negated { self.unary(Unary::Not, term, place) } else { Ok(term) }
     }
 
-    /// Writes every temporal operator as `U` or its negation.
+    /// Writes every temporal operator as `U` or its negation, as PRISM does.
     fn path(&mut self, path: &Path, is_negated: bool, place: &Token) -> Result<Query<TermId>> {
         let (operator, left, window, right) = match path {
             Path::Next(goal) => return Ok(Query::Next { goal: self.states(Some(goal), place)?, is_negated }),
@@ -196,7 +196,11 @@ impl Resolver<'_> {
         let (hold, goal, is_dual) = match operator {
             "G" => (left, not_right, true),
             "R" => (not_left, not_right, true),
-            "W" => (not_right, self.binary(Binary::And, [not_left, not_right], place)?, true),
+            "W" => {
+                let [hold, goal] =
+                    [left, not_left].map(|term| self.binary(Binary::And, [term, not_right], place));
+                (hold?, goal?, true)
+            }
             _ => (left, right, false),
         };
         let (delay, length) = self.window(window)?;
