@@ -210,7 +210,9 @@ impl Resolver<'_> {
     /// The start and the length of a window.
     fn window(&mut self, window: &Window) -> Result<(Option<Duration>, Option<Duration>)> {
         let from = window.from.as_ref().map(|(bound, is_strict)| self.duration(bound, i8::from(*is_strict)));
-        let from = from.transpose()?.filter(|from| !from.is_zero());
+        // After a time above 0, the left operand must have held at the start.
+        let is_strict = matches!(window.from, Some((_, true)));
+        let from = from.transpose()?.filter(|from| is_strict || !from.is_zero());
         let Some((bound, is_strict)) = &window.to else { return Ok((from, None)) };
         let length = match (&from, self.duration(bound, -i8::from(*is_strict))?) {
             (Some(Duration::Steps(from)), Duration::Steps(to)) => to.checked_sub(*from).map(Duration::Steps),
