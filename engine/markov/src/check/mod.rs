@@ -23,6 +23,8 @@ use crate::terms::{Number, Type};
 
 /// A comparison, or a relative error that is only desired, is given up at this many bits.
 const OPTIONAL_BITS: u32 = 256;
+/// A relative error is given up at this many bits instead, if the value is small but no difference.
+const TINY_BITS: u32 = 2048;
 /// A double cannot enclose a value below 2 to this power tightly.
 const LEAST_EXPONENT: f64 = -300.0;
 
@@ -133,12 +135,16 @@ fn is_final(
             effort.scale = (least * effort.scale).max(Magnitude::power_of_two(LEAST_EXPONENT as i64));
             return Ok(false);
         }
-        // The value is too small for a double, or rounding has cost it its digits.
-        let is_tiny = least < effort.scale;
-        let may_improve =
-            effort.bits < OPTIONAL_BITS || is_tiny && effort.scale.log2() > -f64::from(MAX_PRECISION);
-        effort.scale = effort.scale.min(least * least);
-        return Ok(!(may_improve && (effort.bits >= OPTIONAL_BITS || effort.raise())));
+        // The value is too small for a double, or rounding has cost it its digits. One that may be negative is a
+        // difference, and may well be 0.
+        let is_difference = range.iter().filter_map(Number::ends).any(|[low, _]| *low < 0);
+        let is_tiny = !is_difference && least < effort.scale;
+        let may_shrink = is_tiny && effort.scale.log2() > -f64::from(MAX_PRECISION);
+        if !least.is_zero() {
+            effort.scale = effort.scale.min(least * least);
+        }
+        let most_bits = if is_difference || is_tiny { OPTIONAL_BITS } else { TINY_BITS };
+        return Ok(!(effort.bits < most_bits && effort.raise() || may_shrink));
     }
     // More bits cannot shrink the enclosures of irrational numbers.
     let has_stalled =
