@@ -32,6 +32,10 @@ impl Effort {
         Self { share, ..this }
     }
 
+    pub fn inexact(&self) -> Self {
+        Self { is_exact: false, ..self.clone() }
+    }
+
     /// The error to aim for in a value of at most 1.
     pub fn aim(&self) -> Magnitude {
         let bits = self.request.precision.map_or(0, i64::from);

@@ -140,7 +140,13 @@ impl<'a, S: Space> Evaluation<'a, S> {
     ) -> Attempt<Box<dyn Solution<S::Set, S::Column>>> {
         let query = query.resolved(|&term| self.set(term, self.space.all()))?;
         let task = Task { query, direction, wanted, is_qualitative, effort: self.effort };
-        let solution = self.space.solve(&task)?;
+        let solution = match self.space.solve(&task) {
+            // The other operators may still be solved exactly.
+            Err(Failure::Imprecise) if self.effort.is_exact => {
+                self.space.solve(&Task { effort: &self.effort.inexact(), ..task })
+            }
+            solution => solution,
+        }?;
         self.report += solution.report();
         Ok(solution)
     }

@@ -43,10 +43,6 @@ pub(crate) fn check<S: Space>(space: &S, formula: &Formula, request: Request) ->
                 retry_comparison(&mut effort, &error)?;
                 continue;
             }
-            Err(Failure::Imprecise) if std::mem::take(&mut effort.is_exact) => {
-                effort.raise();
-                continue;
-            }
             Err(Failure::Imprecise) if effort.raise() => continue,
             Err(Failure::Imprecise) => {
                 return Err(Error::Accuracy(format!(
@@ -90,14 +86,14 @@ fn answer_precision(effort: &Effort) -> u32 {
     raised.filter(|_| needed + 4.0 > f64::from(first)).unwrap_or(first)
 }
 
-/// After a comparison that was too close to call, tries pairs of doubles, then fractions, and then more bits.
+/// After a comparison that was too close to call, tries pairs of doubles, and then fractions or else more bits.
 fn retry_comparison(effort: &mut Effort, error: &Error) -> Result<()> {
     effort.scale = effort.scale * effort.scale;
-    if !effort.is_exact && effort.bits >= PAIR_BITS && effort.bits < OPTIONAL_BITS {
-        effort.is_exact = true;
-    } else if effort.bits < OPTIONAL_BITS {
-        effort.is_exact = false;
+    if effort.bits < PAIR_BITS {
         effort.raise();
+    } else if !effort.is_exact {
+        effort.is_exact = true;
+        while effort.bits < OPTIONAL_BITS && effort.raise() {}
     } else {
         return Err(Error::Accuracy(format!(
             "{error}, even with {} bits; ask for the value with `=?`",
