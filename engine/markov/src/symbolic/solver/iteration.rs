@@ -69,10 +69,7 @@ impl<'a, V: Value> Recurrence<'a, V> {
     ) -> Result<Self> {
         // The columns of the other states need not be removed, because the vectors that A multiplies are zero there.
         let rows = moving.as_rows(chain.variables)?.if_then_else(&chain.matrix, &chain.manager().zero())?;
-        let (matrix, zero) = (
-            arithmetic.probabilities(&rows)?,
-            arithmetic.set(&chain.manager().zero())?.capped(Magnitude::ZERO),
-        );
+        let (matrix, zero) = (arithmetic.probabilities(&rows)?, arithmetic.zero());
         let (mut gain, mut ceiling) =
             (arithmetic.multiply(&matrix, &arithmetic.choose(moving, &zero, values)?)?, values.size);
         if let Some(rewards) = rewards {

@@ -177,7 +177,10 @@ impl<V: Value> Solver for Symbolic<'_, V> {
             return Ok(vector);
         }
         let (moving, wanted) = (moving.and(&ever)?, wanted.and(&support)?);
-        Ok(Vector { support, ..self.follow(vector, &moving, Some(steps), rewards.as_ref(), &wanted)? })
+        let vector = self.follow(vector, &moving, Some(steps), rewards.as_ref(), &wanted)?;
+        // The states outside the support were not asked for, but later steps read their values.
+        let tracked = self.arithmetic.choose(&support, &vector.tracked, &self.arithmetic.zero())?;
+        Ok(Vector { tracked, support, ..vector })
     }
 
     fn absorption(

@@ -75,6 +75,15 @@ impl<V: Value> Arithmetic<V> {
         Ok(Tracked { diagram, relative: Magnitude::ZERO, absolute: ErrorBound::ZERO, size: Magnitude::ONE })
     }
 
+    pub fn zero(&self) -> Tracked<V> {
+        Tracked {
+            diagram: self.manager.zero(),
+            relative: Magnitude::ZERO,
+            absolute: ErrorBound::ZERO,
+            size: Magnitude::ZERO,
+        }
+    }
+
     /// Entries of the chain's matrix, rounded once.
     pub fn probabilities(&self, exact: &Exact) -> Result<Tracked<V>> {
         let absolute = ErrorBound::new(self.underflow, Magnitude::ZERO);
