@@ -5,7 +5,7 @@
 //! x + y·U, if none is above U. All three methods give the same x and y for the same k, but which gets there soonest
 //! depends on the model.
 
-use spinney_core::{Magnitude, Result, Value};
+use spinney_core::{ErrorBound, Magnitude, Result, Value};
 
 use super::tracked::{Arithmetic, Tracked, size};
 use crate::symbolic::{Chain, Exact};
@@ -202,29 +202,33 @@ impl<'a, V: Value> Iteration<'a, V> {
     fn estimate(&self) -> Result<Estimate<V>> {
         let Recurrence { arithmetic, starts, moving, ceiling, .. } = self.problem;
         let estimate = |values, gap| Ok(Estimate { values, gap, steps: self.steps });
-        let gap = match (self.method, &self.remaining) {
+        let remaining = match (self.method, &self.remaining) {
             (Method::Forward, Some(distribution)) if self.is_finished() => {
-                return estimate(
-                    arithmetic
-                        .sum(&self.reached, &arithmetic.inner_product(distribution, &self.problem.last)?)?,
-                    Magnitude::ZERO,
-                );
+                let last = arithmetic.inner_product(distribution, &self.problem.last)?;
+                return estimate(arithmetic.sum(&self.reached, &last)?, Magnitude::ZERO);
             }
             _ if self.is_finished() => {
                 return estimate(arithmetic.sum(&self.reached, &self.last)?, Magnitude::ZERO);
             }
-            (_, None) => *ceiling,
-            (Method::Forward, Some(distribution)) => {
-                arithmetic.inner_product(distribution, moving)?.ceiling(&starts.diagram)? * *ceiling
-            }
-            (_, Some(remaining)) if ceiling.is_finite() => remaining.ceiling(&starts.diagram)? * *ceiling,
-            // U ≤ max x + max y · U, so U ≤ 2 max x once no y is above 1/2.
-            (_, Some(remaining)) if remaining.ceiling(&moving.diagram)? <= Magnitude::new(0.5) => {
-                remaining.ceiling(&starts.diagram)?
-                    * self.reached.ceiling(&moving.diagram)?.times_power_of_two(1)
-            }
-            _ => Magnitude::INFINITY,
+            (_, None) => return estimate(self.reached.clone(), *ceiling),
+            (Method::Forward, Some(distribution)) => arithmetic.inner_product(distribution, moving)?,
+            (_, Some(remaining)) => remaining.clone(),
         };
+        let half = Magnitude::new(0.5);
+        let most = remaining.ceiling(&if ceiling.is_finite() { starts } else { moving }.diagram)?;
+        let gap = if ceiling.is_finite() {
+            most * *ceiling
+        } else if most <= half {
+            // U ≤ max x + max y · U, so U ≤ 2 max x once no y is above 1/2.
+            remaining.ceiling(&starts.diagram)? * self.reached.ceiling(&moving.diagram)?.times_power_of_two(1)
+        } else {
+            Magnitude::INFINITY
+        };
+        // Once merging makes up most of the bound on y, more steps cannot close the gap.
+        if remaining.absolute.merging > (most * Magnitude::new(0.9)).min(half) {
+            let absolute = self.reached.absolute + ErrorBound::new(Magnitude::ZERO, gap);
+            return estimate(Tracked { absolute, ..self.reached.clone() }, Magnitude::ZERO);
+        }
         estimate(self.reached.clone(), gap)
     }
 

@@ -42,7 +42,10 @@ fn solve_in<V: Value>(chain: &Chain, task: &Task<Exact>) -> Attempt<Solved> {
         Err(Failure::Error(Error::NotFinite)) => Err(Failure::Imprecise),
         vector => vector,
     }?;
-    if tracked.relative > Magnitude::new(0.5) || !(tracked.absolute.total() + gap).is_finite() {
+    let is_lost = tracked.relative > Magnitude::new(0.5);
+    if !is_lost && !tracked.absolute.merging.is_finite() {
+        return Err(Error::Accuracy("merging leaves no bound at all: it takes a smaller delta".into()).into());
+    } else if is_lost || !(tracked.absolute.total() + gap).is_finite() {
         return Err(Failure::Imprecise);
     }
     let mut diagram = exact.import(&tracked.diagram.snapshot()?)?.diagram;
