@@ -21,7 +21,7 @@ use crate::Answer;
 use crate::prism::Formula;
 use crate::terms::{Number, Type};
 
-/// A comparison, or a relative error that is only desired, is given up at this many bits.
+/// A relative error that is only desired is given up at this many bits.
 const OPTIONAL_BITS: u32 = 256;
 /// A relative error is given up at this many bits instead, if the value is small but no difference.
 const TINY_BITS: u32 = 2048;
@@ -89,17 +89,14 @@ fn answer_precision(effort: &Effort) -> u32 {
 /// After a comparison that was too close to call, tries pairs of doubles, and then fractions or else more bits.
 fn retry_comparison(effort: &mut Effort, error: &Error) -> Result<()> {
     effort.scale = effort.scale * effort.scale;
-    if effort.bits < PAIR_BITS {
-        effort.raise();
-    } else if !effort.is_exact {
-        effort.is_exact = true;
-        while effort.bits < OPTIONAL_BITS && effort.raise() {}
-    } else {
+    if effort.is_exact {
         return Err(Error::Accuracy(format!(
             "{error}, even with {} bits; ask for the value with `=?`",
             effort.bits
         )));
     }
+    effort.is_exact = effort.bits >= PAIR_BITS;
+    effort.raise();
     Ok(())
 }
 
