@@ -1,5 +1,6 @@
 //! Properties, and files of them.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
@@ -10,7 +11,7 @@ use spinney_core::source::Source;
 use spinney_core::{Error, Result};
 
 use super::expression::Expression;
-use super::lexer::{Kind, Token};
+use super::lexer::{Kind, Token, shortened};
 use super::parser::Parser;
 use super::program::Definitions;
 
@@ -114,12 +115,17 @@ impl Properties {
     pub fn from_source(source: &Source) -> Result<Self> {
         let mut parser = Parser::new(source, None)?;
         parser.in_property = true;
-        let (mut definitions, mut entries) = (Definitions::default(), Vec::new());
+        let (mut definitions, mut entries, mut names) = (Definitions::default(), Vec::new(), HashSet::new());
         while parser.next.kind != Kind::End {
             if !parser.accept(";")? && !definitions.read(&mut parser)? {
                 let has_name = parser.next.kind == Kind::Label && parser.ahead(1)?.text() == ":";
                 let name = has_name.then(|| parser.take().and_then(|name| parser.take().map(|_| name)));
                 let (name, expression) = (name.transpose()?, parser.expression()?);
+                if let Some(name) = name.as_ref().filter(|name| !names.insert(name.text().to_owned())) {
+                    return Err(
+                        name.error(format!("the property {} is declared twice", shortened(name.text())))
+                    );
+                }
                 entries.push(Entry { name, span: expression.start.span.start..parser.taken, expression });
                 parser.separator()?;
             }
