@@ -11,7 +11,7 @@ import tomllib
 from importlib.metadata import version
 from pathlib import Path
 
-from . import costs, hosting, rivals, scaling, workloads
+from . import costs, hosting, markov, rivals, scaling, workloads
 from .circuits import GIVEN_SETS, has_set
 from .measure import BUILT, MEMORY, ROOT, BenchmarkError, Setup
 from .pages import PAGE, README, publish
@@ -22,7 +22,7 @@ SECTIONS = {
     "dense": rivals.dense,
     "speed": rivals.speed,
     "generated": rivals.generated,
-    "markov": rivals.against_storm,
+    "markov": markov.against_storm,
     "pointwise": rivals.against_oxidd,
     "workloads": workloads.workloads,
     "forms": costs.forms,

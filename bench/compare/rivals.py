@@ -7,7 +7,7 @@ from pathlib import Path
 from . import peers
 from .circuits import generated_set, given_set
 from .contestants import FEW_LEAVES, amplitudes, check_peer, check_same, oxidd, pointwise, simulate
-from .measure import CAP_SECONDS, ROOT, Contestant, Record, Setup, fastest, finished, forked, program, require
+from .measure import CAP_SECONDS, Contestant, Record, Setup, fastest, finished, forked, require
 from .report import Findings, Ratio, bound, form, least, milliseconds
 
 DIAGRAM_CAP_SECONDS = 10.0
@@ -105,34 +105,3 @@ def against_oxidd(setup: Setup, findings: Findings) -> None:
             [name, f"{ours.get('nodes', 0):,}", milliseconds(ours), milliseconds(peer), str(leads[-1])]
         )
     findings.headline("pointwise operations on MTBDDs", "OxiDD", leads)
-
-
-def against_storm(setup: Setup, findings: Findings) -> None:
-    folder, chains, work = setup.models, CHAINS, "Markov chains"
-    if folder is None:
-        folder, work = ROOT / "examples", "queries on examples/relay.pm"
-        constants = f"HOPS={setup.size(200, 5)},TRIES=5"
-        chains = [Chain("relay.pm", constants, query) for query in ('F "arrived"', 'F<=220 "dropped"')]
-    chains = [chain for chain in chains if (folder / chain.file).exists()]
-    require(bool(chains), f"{folder} holds none of {', '.join(chain.file for chain in CHAINS)}")
-    rows = findings.table(
-        "Model", "Query", "States", "Bound", "Spinney, ms", "Storm, ms", "Its engine", "Lead"
-    )
-    leads = []
-    for file, constants, formula, engine in chains:
-        path, query = folder / file, f"P=? [ {formula} ]"
-        name = f"{path.stem} {constants}".strip()
-        options = ["--property", query, "--threads", "1", *(["--const", constants] if constants else [])]
-        ours, storm = setup.race(
-            program("spinney", "markov", path, "--json", *options),
-            forked(peers.storm, path, constants, query, engine),
-        )
-        if finished(ours) and finished(storm):
-            answer = float(ours["min"])
-            slack = STORM_TOLERANCE * answer + float(ours["error_bound"])
-            require(abs(storm["min"] - answer) <= slack, f"{name}: Storm gives {storm['min']}, not {answer}")
-        leads.append(Ratio(name, storm, ours))
-        states = f"{int(ours['states']):,}" if finished(ours) else "–"
-        times = [milliseconds(ours), milliseconds(storm), engine, str(leads[-1])]
-        rows.append([name, formula.split()[0].replace("<=", "≤"), states, bound(ours), *times])
-    findings.headline(work, "Storm", leads)

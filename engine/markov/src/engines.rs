@@ -12,13 +12,15 @@ use crate::symbolic::{self, Chain, Exact};
 use crate::system::{Repairs, System};
 
 /// The symbolic engine gets its first try after this many transitions, and another after each fourfold of them.
-const FIRST_TRY: usize = 1 << 18;
+const FIRST_TRY: usize = 1 << 15;
 /// From this many transitions on it gets its tries even if the states grow slowly.
 const LARGE: usize = 1 << 25;
 /// The states grow quickly while this share of them waits to be expanded.
 const GROWING: f64 = 0.2;
 /// A try may take one step of a diagram operation for this many transitions so far.
 const TRANSITIONS_PER_STEP: usize = 2;
+/// It may also take this many for the square of the number of diagram variables, of which it counts at most 512.
+const STEPS_PER_SQUARE: usize = 32;
 /// A DTMC with more than 2 to this power states stays symbolic.
 const SPARSE_BITS: u32 = 25;
 
@@ -105,7 +107,9 @@ impl Engines {
             let mut explorer = Explorer::new(system, &layout)?;
             while !explorer.run(limit)? {
                 if may_try && (limit >= LARGE || explorer.waiting_share() >= GROWING) {
-                    match self.try_symbolic(system, (limit / TRANSITIONS_PER_STEP) as u64) {
+                    let steps = limit / TRANSITIONS_PER_STEP
+                        + STEPS_PER_SQUARE * self.variables.min(512).pow(2) as usize;
+                    match self.try_symbolic(system, steps as u64) {
                         Ok(built)
                             if built.0.reachable.nonzero_count(self.variables)?.significant_bits()
                                 > SPARSE_BITS =>

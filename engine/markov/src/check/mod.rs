@@ -61,7 +61,8 @@ pub(crate) fn check<S: Space>(space: &S, formula: &Formula, request: Request) ->
             }
         }
         let answer = Answer::new(&range, precision, evaluation.report, is_boolean, has_one_initial_state);
-        if is_final(&answer, &range, &mut effort, &mut last_bound)? {
+        let is_costly = evaluation.report.is_costly;
+        if is_final(&answer, &range, is_costly, &mut effort, &mut last_bound)? {
             return Ok(answer);
         }
     }
@@ -109,6 +110,7 @@ fn retry_comparison(effort: &mut Effort, error: &Error) -> Result<()> {
 fn is_final(
     answer: &Answer,
     range: &[Number; 2],
+    is_costly: bool,
     effort: &mut Effort,
     last_bound: &mut Magnitude,
 ) -> Result<bool> {
@@ -123,7 +125,7 @@ fn is_final(
     let is_merged =
         request.is_delta_too_large(error) || (request.precision.is_some() && error.merging > error.rounding);
     let is_at_best = is_merged || bound <= format_error;
-    if bound <= effort.desired(least).max(format_error) && is_met
+    if is_met && (is_costly || bound <= effort.desired(least).max(format_error))
         || is_at_best && (is_met || !request.is_binding())
     {
         return Ok(true);

@@ -110,6 +110,8 @@ pub(crate) struct Report {
     /// The error from stopping an iteration, or from truncating a series.
     pub stopping: Magnitude,
     pub steps: f64,
+    /// Whether it took so long that a smaller relative error alone is not worth another attempt.
+    pub is_costly: bool,
 }
 
 impl std::ops::AddAssign for Report {
@@ -118,5 +120,6 @@ impl std::ops::AddAssign for Report {
         self.merging = self.merging + other.merging;
         self.stopping = self.stopping + other.stopping;
         self.steps += other.steps;
+        self.is_costly |= other.is_costly;
     }
 }

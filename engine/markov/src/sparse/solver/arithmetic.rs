@@ -181,3 +181,29 @@ pub(super) fn scattered(index: usize) -> f64 {
     let mixed = (mixed ^ mixed >> 31).wrapping_mul(0xD6E8_FEB8_6659_FD93);
     ((mixed ^ mixed >> 29).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 11) as f64 / (1_u64 << 53) as f64
 }
+
+/// Σ weight · x(column). A long row has four partial sums, so that its additions need not wait for one another.
+#[inline(always)]
+pub(super) fn dot<T: Real>(weights: &[T], columns: &[u32], x: &[T]) -> T {
+    let term = |(weight, &column): (&T, &u32)| weight.times(&x[column as usize]);
+    if weights.len() < 8 {
+        return weights
+            .iter()
+            .zip(columns)
+            .map(term)
+            .reduce(|sum, term| sum.plus(&term))
+            .unwrap_or_else(T::zero);
+    }
+    let (weights, columns) = (weights.chunks_exact(4), columns.chunks_exact(4));
+    let rest = weights
+        .remainder()
+        .iter()
+        .zip(columns.remainder())
+        .map(term)
+        .fold(T::zero(), |sum, term| sum.plus(&term));
+    let [a, b, c, d] =
+        weights.zip(columns).fold([rest, T::zero(), T::zero(), T::zero()], |sums, (weights, columns)| {
+            std::array::from_fn(|lane| sums[lane].plus(&term((&weights[lane], &columns[lane]))))
+        });
+    a.plus(&b).plus(&c.plus(&d))
+}

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use spinney_core::{Lease, Result};
 
-use super::arithmetic::{Arithmetic, greatest};
+use super::arithmetic::{Arithmetic, dot, greatest};
 use super::optimal::Optimiser;
 use super::real::Real;
 use crate::check::{Attempt, Failure};
@@ -121,9 +121,7 @@ impl<T: Real> Equations<T> {
     /// `start` + Σ weight · x over a row.
     #[inline]
     pub fn sum(&self, row: usize, start: &T, x: &[T]) -> T {
-        let entries = self.pattern.entries(row);
-        let terms = self.weights[entries.clone()].iter().zip(&self.pattern.columns[entries]);
-        terms.fold(start.clone(), |sum, (weight, &column)| sum.plus(&weight.times(&x[column as usize])))
+        start.plus(&dot(&self.weights[self.pattern.entries(row)], self.pattern.targets(row), x))
     }
 
     #[inline]

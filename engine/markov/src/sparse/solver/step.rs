@@ -5,7 +5,7 @@
 
 use spinney_core::{Lease, Result};
 
-use super::arithmetic::{Arithmetic, greatest};
+use super::arithmetic::{Arithmetic, dot, greatest};
 use super::real::Real;
 use super::vector::Vector;
 use super::{RowRewards, Sparse};
@@ -24,6 +24,8 @@ pub(super) struct Step<T> {
     pub states: Vec<u32>,
     pub pattern: Pattern,
     pub probabilities: Vec<T>,
+    /// The end of each run of rows that have the same number of entries.
+    run_ends: Vec<usize>,
     /// For each row, its reward plus what it gets from the states that do not move.
     pub constants: Vec<T>,
     /// Whether some row leads to a state that does not move.
@@ -56,7 +58,6 @@ impl<T: Real> Step<T> {
         let uniformised = time.map(|time| Uniformised::new(solver, &states, time)).transpose()?;
         let is_kept =
             |state: u32, target: u32| moving[target as usize] && (time.is_none() || target != state);
-        // Rows of equal length in a row make the branches of a step predictable.
         for run in states.chunks_mut(RUN) {
             run.sort_by_cached_key(|&state| {
                 graph.columns[graph.state_entries(state as usize)]
@@ -98,11 +99,15 @@ impl<T: Real> Step<T> {
         }
         let roundings = graph.longest_row() as f64
             + uniformised.as_ref().map_or(2.0, |uniformised| uniformised.roundings);
+        let run_ends = (1..=rows)
+            .filter(|&end| end == rows || pattern.entries(end).len() != pattern.entries(end - 1).len())
+            .collect();
         let mean = uniformised.map(|uniformised| uniformised.mean);
         Ok(Self {
             states,
             pattern,
             probabilities,
+            run_ends,
             constants,
             has_exits,
             greatest_reward,
@@ -113,24 +118,64 @@ impl<T: Real> Step<T> {
     }
 
     pub fn apply(&self, x: &[T], results: &mut [T], arithmetic: &Arithmetic<T>) -> Result<()> {
-        let (pattern, has_choices) = (&self.pattern, self.pattern.has_choices());
-        let value = |row: usize| {
-            let entries = pattern.entries(row);
-            let terms = self.probabilities[entries.clone()].iter().zip(&pattern.columns[entries]);
-            terms.fold(self.constants[row].clone(), |sum, (probability, &column)| {
-                sum.plus(&probability.times(&x[column as usize]))
-            })
-        };
-        arithmetic.fill(results, self.probabilities.len(), |first, results| {
-            for (result, position) in results.iter_mut().zip(first..) {
-                let rows = if has_choices { pattern.rows(position) } else { position..position + 1 };
-                *result = arithmetic.raised(
-                    rows.clone()
-                        .skip(1)
-                        .fold(value(rows.start), |best, row| arithmetic.best(best, &value(row))),
-                );
+        let pattern = &self.pattern;
+        arithmetic.fill(results, self.probabilities.len(), |mut first: usize, mut results| {
+            if pattern.has_choices() {
+                let value = |row: usize| {
+                    self.constants[row].plus(&dot(
+                        &self.probabilities[pattern.entries(row)],
+                        pattern.targets(row),
+                        x,
+                    ))
+                };
+                for (result, rows) in results.iter_mut().zip((first..).map(|position| pattern.rows(position)))
+                {
+                    *result = arithmetic.raised(
+                        rows.clone()
+                            .skip(1)
+                            .fold(value(rows.start), |best, row| arithmetic.best(best, &value(row))),
+                    );
+                }
+                return;
+            }
+            for &end in &self.run_ends[self.run_ends.partition_point(|&end| end <= first)..] {
+                let Some(run) =
+                    results.split_off_mut(..results.len().min(end - first)).filter(|run| !run.is_empty())
+                else {
+                    break;
+                };
+                // The compiler unrolls the sums whose length it knows.
+                match pattern.entries(first).len() {
+                    0 => run
+                        .iter_mut()
+                        .zip(&self.constants[first..])
+                        .for_each(|(result, constant)| *result = arithmetic.raised(constant.clone())),
+                    1 => self.apply_run(1, first, x, run, arithmetic),
+                    2 => self.apply_run(2, first, x, run, arithmetic),
+                    3 => self.apply_run(3, first, x, run, arithmetic),
+                    4 => self.apply_run(4, first, x, run, arithmetic),
+                    5 => self.apply_run(5, first, x, run, arithmetic),
+                    6 => self.apply_run(6, first, x, run, arithmetic),
+                    7 => self.apply_run(7, first, x, run, arithmetic),
+                    length => self.apply_run(length, first, x, run, arithmetic),
+                }
+                first += run.len();
             }
         })
+    }
+
+    /// Applies the rows from `first` on, which all have `length` entries.
+    #[inline(always)]
+    fn apply_run(&self, length: usize, first: usize, x: &[T], results: &mut [T], arithmetic: &Arithmetic<T>) {
+        let start = self.pattern.entries(first).start;
+        let rows = self.probabilities[start..]
+            .chunks_exact(length)
+            .zip(self.pattern.columns[start..].chunks_exact(length));
+        for ((result, constant), (probabilities, columns)) in
+            results.iter_mut().zip(&self.constants[first..]).zip(rows)
+        {
+            *result = arithmetic.raised(constant.plus(&dot(probabilities, columns, x)));
+        }
     }
 }
 

@@ -16,6 +16,9 @@ use crate::sparse::{Set, members};
 
 /// The first test for an early end comes after this many steps, and each later one after an eighth more.
 const FIRST_TEST: u64 = 32;
+/// A tiny probability in continuous time needs a far wider window. That is not tried if the usual one takes more
+/// operations than this.
+const COSTLY: f64 = 1e7;
 
 /// Computed values, each of which is off by a number of roundings and then by an absolute error.
 struct Outcome<T> {
@@ -107,6 +110,8 @@ impl<T: Real> Sparse<'_, T> {
             vector.bounds[state as usize] = [low, if rewards.is_some() { high } else { high.lesser(&most) }];
         }
         self.report.steps += length;
+        self.report.is_costly |=
+            time.is_some() && window[1] as f64 * step.probabilities.len() as f64 > COSTLY;
         self.report.stopping = self.report.stopping + outcome.stopping;
         self.in_range(vector)
     }
@@ -202,7 +207,9 @@ impl<T: Real> Run<'_, T> {
             .times_power_of_two(2);
         let rounding = Magnitude::new(remaining * 1.001) * noise
             + size(&arithmetic.slack(taken as f64 * step.roundings)) * greatest;
-        Ok((is_enough || spread <= noise.times_power_of_two(-1)).then(|| Outcome {
+        // The error is absolute, so small values keep more digits if the few remaining steps are taken.
+        let is_settled = spread <= noise.times_power_of_two(-1) && remaining > 8.0 * taken as f64;
+        Ok((is_enough || is_settled).then(|| Outcome {
             values: values.iter().map(shifted).collect(),
             roundings: taken as f64,
             error: stopping + truncation + rounding,

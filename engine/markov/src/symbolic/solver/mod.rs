@@ -53,7 +53,13 @@ fn solve_in<V: Value>(chain: &Chain, task: &Task<Exact>) -> Attempt<Solved> {
     }
     let (rounding, merging) =
         (tracked.range(&solver.arithmetic.set(task.wanted)?.diagram)?.1.rounding, tracked.absolute.merging);
-    let report = Report { rounding, merging, stopping: gap.times_power_of_two(-1), steps: solver.steps };
+    let report = Report {
+        rounding,
+        merging,
+        stopping: gap.times_power_of_two(-1),
+        steps: solver.steps,
+        is_costly: false,
+    };
     Ok(Solved {
         diagram,
         relative: tracked.relative,
