@@ -103,7 +103,7 @@ def qulacs_in_mode(cap: float, path: Path, states: list[str], mode: str) -> Reco
 
 def storm(cap: float, path: Path, constants: str, query: str, engine: str) -> Record:
     stormpy.developer.set_log_level(stormpy.developer.LogLevel.ERR)
-    program = stormpy.parse_prism_program(str(path))
+    program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     program, (question,) = stormpy.instantiate_constants(
         program, constants, stormpy.parse_property(query, program)
     )

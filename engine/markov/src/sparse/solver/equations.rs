@@ -32,6 +32,8 @@ pub(super) struct Equations<T> {
     /// The least and the greatest value of any exit.
     range: Option<[T; 2]>,
     pub has_rewards: bool,
+    /// Whether a row was left out, so that the unknowns may no longer all lead to one another.
+    pub has_barred_rows: bool,
     /// The most roundings that the value of a row takes.
     pub roundings: f64,
     one: T,
@@ -51,6 +53,7 @@ impl<T: Real> Equations<T> {
             certain,
             range: None,
             has_rewards: false,
+            has_barred_rows: false,
             roundings: 0.0,
             one,
             memory,
@@ -167,7 +170,7 @@ impl<T: Real> Equations<T> {
     /// The unknowns whose choices alone can make them 0 or else 1, and that value.
     fn settled(&self, direction: Direction, most: Option<&T>) -> (Vec<bool>, T) {
         let (mut allowed, value) = match direction {
-            _ if !self.pattern.has_choices() => return (Vec::new(), T::zero()),
+            _ if !self.pattern.has_choices() && !self.has_barred_rows => return (Vec::new(), T::zero()),
             Direction::Min => (self.constants[1].iter().map(T::is_zero).collect(), T::zero()),
             Direction::Max if most == Some(&self.one) => (self.certain.clone(), self.one.clone()),
             Direction::Max => return (Vec::new(), T::zero()),

@@ -179,9 +179,9 @@ impl<'a, T: Real> Limit<'a, T> {
         let is_free = |(exit, reward): (&T, &T)| exit.is_zero() && reward.is_zero();
         let allowed: Vec<_> = equations.exits.iter().zip(&equations.constants[1]).map(is_free).collect();
         let pattern = &equations.pattern;
-        Ok(if !allowed.contains(&false) {
+        Ok(if !allowed.contains(&false) && !equations.has_barred_rows {
             vec![(0..pattern.states() as u32).collect()]
-        } else if !pattern.has_choices()
+        } else if !pattern.has_choices() && !equations.has_barred_rows
             || matches!(self.stay, Stay::Never) && self.solver.arithmetic.direction == Direction::Max
         {
             Vec::new()
@@ -230,7 +230,9 @@ impl<'a, T: Real> Limit<'a, T> {
                     if let Some(worth) = self.looping(state, row).filter(|_| inside.is_none()) {
                         equations.add_staying(&worth, &solver.arithmetic);
                     }
-                } else if !pattern.targets(row).iter().any(is_barred) {
+                } else if pattern.targets(row).iter().any(is_barred) {
+                    equations.has_barred_rows = true;
+                } else {
                     equations.start_row(inside.map(|rewards| rewards.get(row)).or_else(|| self.reward(row)));
                     for (entry, target) in pattern.entries(row).zip(pattern.targets(row)) {
                         match unknown(target) {
