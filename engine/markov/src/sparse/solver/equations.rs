@@ -122,12 +122,12 @@ impl<T: Real> Equations<T> {
     }
 
     /// `start` + Σ weight · x over a row.
-    #[inline]
+    #[inline(always)]
     pub fn sum(&self, row: usize, start: &T, x: &[T]) -> T {
         start.plus(&dot(&self.weights[self.pattern.entries(row)], self.pattern.targets(row), x))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, row: usize, constants: &[T], x: &[T]) -> T {
         self.sum(row, &constants[row], x).over(&self.totals[row])
     }

@@ -75,7 +75,7 @@ impl<T: Real> Triangle<T> {
         self.values.push(value);
     }
 
-    #[inline]
+    #[inline(always)]
     fn sum(&self, position: usize, start: T, x: &[T]) -> T {
         self.row(position).fold(start, |sum, (column, value)| sum.plus(&value.times(&x[column])))
     }
