@@ -1,5 +1,4 @@
 use super::*;
-use crate::{Options, Property};
 
 #[test]
 fn a_bad_command_is_refused_with_its_line() {
@@ -16,10 +15,13 @@ fn a_bad_command_is_refused_with_its_line() {
         ("[] true -> 0.5 : true + 0.4999 : (x'=1);", "add up to 0.9999, not 1"),
         ("[] true -> (x'=1) + (x'=2);", "add up to 2, not 1"),
         ("[] true -> 1/x : true;", "division by zero"),
-        ("[] 1/x>0 -> true;", "division by zero"),
+        ("[] floor(1/x)>0 -> true;", "division by zero"),
+        ("[] true -> x/x : true;", "division by zero"),
+        ("[] true -> (x'=1/x);", "division by zero"),
+        ("[] true -> (x'=(x+1)/2);", "0.5 is not an integer"),
         ("[] true -> 1 : true + log(3,2)-log(3,2) : (x'=1);", "too close to call"),
         ("[] x -> true;", "a guard must be a Boolean"),
-        ("[] false -> (x'=x/1);", "the new value of `x` must be an integer, but is a double"),
+        ("[] false -> (x'=x/1.0);", "the new value of `x` must be an integer, but is a double"),
         ("[] true -> (y'=true);", "belongs to another module"),
         ("[] true -> (z'=1);", "is not a variable"),
         ("[] true -> (x'=1) & (x'=2);", "assigned twice"),
@@ -28,10 +30,10 @@ fn a_bad_command_is_refused_with_its_line() {
         ("[] true -> (x'=1) # ;", "unexpected character '#'"),
         ("[] true (x'=1);", "expected `->`, found `(`"),
         ("z : [1..0];", "is empty"),
-        ("z : [0..1000000000];", "more than 1048576 values"),
+        ("z : [0..pow(2,61)];", "reaches beyond"),
         ("z : [0..x];", "`x` is a variable"),
         ("z : [0..1] init 2;", "the initial value 2 of `z` is out of its range"),
-        ("z : int;", "`int` variables are not supported"),
+        ("z : clock;", "timed automaton"),
         ("x : bool;", "declared twice"),
     ] {
         let text = format!("dtmc\nmodule a x : [0..2];\n{command}\nendmodule module b y : bool; endmodule");
@@ -54,8 +56,11 @@ fn a_bad_declaration_is_refused_with_its_line() {
         ("label \"a\" = x;", "a label must be a Boolean"),
         ("label \"a\" = true; label \"a\" = true;", "declared twice"),
         ("label \"a = true;", "never closed"),
-        ("mdp", "an MDP, which is not supported"),
-        ("ctmc", "a CTMC, which is not supported"),
+        ("mdp", "already has another type"),
+        ("pomdp", "(POMDP), which is not supported"),
+        ("pta", "(PTA), which is not supported"),
+        ("const int H = 3/2; global g : [0..H];", "1.5 is not an integer"),
+        ("init true endinit init true endinit", "a second `init` block"),
         ("system a endsystem", "`system ... endsystem` is not supported"),
         ("init x>2 endinit", "no state satisfies"),
         ("init true endinit global g : bool init true;", "cannot give a variable an initial value"),
@@ -78,7 +83,11 @@ fn a_bad_declaration_is_refused_with_its_line() {
             words,
         );
     }
-    assert_refused(build_with("// Untyped\nmodule a x : bool; endmodule", ""), 2, "without a type is an MDP");
+    assert_refused(
+        build_with("ctmc module a x : bool;\n[] true -> -2 : true; endmodule", ""),
+        2,
+        "rate -2 is negative",
+    );
     assert_refused(build_with("", ""), 1, "no module");
 }
 
@@ -100,34 +109,6 @@ fn given_constants_must_fit_the_model() {
         ("N=1:5", "expected the end"),
     ] {
         assert_refused(build_with(text, constants), 1, words);
-    }
-}
-
-#[test]
-fn other_properties_are_refused_by_name() {
-    for (property, words) in [
-        ("R{\"steps\"}=? [ F x=1 ]", "reward properties"),
-        ("S=? [ x=1 ]", "steady-state"),
-        ("filter(max, P=? [ F x=1 ])", "filters"),
-        ("P=? [ F x=1 {x=0} ]", "filters"),
-        ("P>=0.5 [ F x=1 ]", "thresholds"),
-        ("P=? [ F P>0.5 [ X x=1 ] ]", "nested operators"),
-        ("P=? [ G F x=1 ]", "nested temporal"),
-        ("P=? [ x=0 U x=1 U x=2 ]", "nested temporal"),
-        ("P=? [ F[2,3] x=1 ]", "intervals"),
-        ("P=? [ F>=2 x=1 ]", "lower bounds"),
-        ("P=? [ x=0 W x=1 ]", "weak until"),
-        ("P=? [ x=1 ]", "expected `U`"),
-        ("P=? [ F x=1", "expected `]`"),
-    ] {
-        assert_refused(Property::parse(property), 1, words);
-    }
-    let model = build("dtmc module m x : [0..1]; endmodule");
-    for (bound, words) in
-        [("<=x", "is a variable"), ("<=1.5", "an integer"), ("<=-1", "not between"), ("<0", "not between")]
-    {
-        let property = Property::parse(&format!("P=? [ F{bound} x=1 ]")).unwrap();
-        assert_refused(model.check(&property, &Options::new()), 1, words);
     }
 }
 

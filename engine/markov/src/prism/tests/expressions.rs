@@ -1,12 +1,15 @@
 use super::*;
 
-fn counter() -> Model {
-    build("dtmc module m x : [-3..4]; [] x<4 -> (x'=x+1); endmodule")
+const COUNTER: &str = "dtmc module m x : [-3..4]; [] x<4 -> (x'=x+1); endmodule";
+
+/// Holds the number of states where a formula holds, on both engines.
+#[track_caller]
+fn assert_count(text: &str, formula: &str, count: usize) {
+    assert_values(text, &[(&format!("filter(count, {formula})"), count as f64)]);
 }
 
 #[test]
 fn identities_hold_and_their_negations_do_not() {
-    let model = counter();
     for identity in [
         "1+2*3=7 & 10-4-3=3 & 10-4+3+1-2=8 & 24/4/2=3 & 2*3^2=18 & -2^2=4 & 2.0^-1=.5",
         "0.1+0.2=0.3 & 22/7*7=22 & 1e-2=1/100 & 2.5E+1=25",
@@ -22,18 +25,22 @@ fn identities_hold_and_their_negations_do_not() {
         "-1/pow(2,0.5)*-3>2.1213203435 & 5-pow(2,0.5)<3.5857864377 & pow(-pow(2,0.5),3)<-2.828427",
         "pow(0.999,100000)>3.5385e-44 & pow(0.999,100000)<3.5386e-44",
         "x*x>=0 & (x=0 | x/x=1) & (x!=0 => 1/x!=0) & (x>0 ? mod(7,x)<x : true) & !(x>0 & log(x,2)<0)",
+        "min(x)=x & max(x)=x & 7%3=1 & x%3=mod(x,3) & 2^3^2=512 & (false => false => false) & mod(4/2,2)=0",
+        "1/0>1e9999 & -1/0<-1e9999 & 1/0=2/0 & 1/(1/0)=0 & 1/0+x=1/0 & min(0.5,1/0)=0.5 & max(x,-1/0)=x",
+        "0/0!=0/0 & !(0/0=0/0) & !(0/0<1) & !(0/0>=1) & !(1/0-1/0<=0) & !(0*(1/0)=0)",
+        "(1/x>0.6)=(x=0 | x=1) & (x/x=1)=(x!=0) & (min(0.5,1/x)=0.5)=(x>=0 & x<=2)",
+        "x*pow(2,62)*4/pow(2,64)=x & pow(2,61)-1+x+pow(2,62)+pow(2,62)>pow(2,63) & x/3*3=x",
     ] {
-        assert_eq!(model.states_where(identity).unwrap().nonzero_count(3).unwrap(), 8, "{identity}");
-        assert!(model.states_where(&format!("!({identity})")).unwrap().is_zero(), "{identity}");
+        assert_count(COUNTER, identity, 8);
+        assert_count(COUNTER, &format!("!({identity})"), 0);
     }
 }
 
 #[test]
 fn faults_and_type_errors_are_named() {
-    let model = counter();
+    let models = build_all(COUNTER, "").unwrap();
     for (expression, words) in [
-        ("1/x>0", "division by zero, in state (x=0)"),
-        ("1/x>0 & x!=0", "division by zero"),
+        ("floor(1/x)>0", "division by zero, in state (x=0)"),
         ("mod(5,x+3)=0", "`mod` by zero or by a negative number, in state (x=-3)"),
         ("pow(2,x)>0", "negative power"),
         ("log(x,2)>0", "`log` has no real value"),
@@ -46,42 +53,40 @@ fn faults_and_type_errors_are_named() {
         ("x", "must be a Boolean, but is an integer"),
         ("x & true", "an operand of `&` must be a Boolean"),
         ("x = true", "must be a number"),
-        ("mod(4/2,2)=0", "must be an integer, but is a double"),
+        ("mod(4.0,2)=0", "must be an integer, but is a double"),
         ("(true ? 1 : false)", "the second must be a number"),
-        ("min(1)=1", "two or more arguments"),
-        ("sin(x)=1", "unknown function `sin`"),
-        ("2^3^2=64", "needs brackets"),
-        ("true => true => true", "needs brackets"),
+        ("pow(1)=1", "two arguments"),
+        ("func(sin,x)=1", "unknown function `sin`"),
         ("y=1", "`y` is not declared"),
         ("\"goal\"", "unknown label \"goal\"; the model has \"deadlock\", \"init\""),
     ] {
-        assert_refused(model.states_where(expression), 1, words);
+        assert_refused(models[1].states_where(expression), 1, words);
+        assert_refused(check(&models[0], &format!("filter(count, {expression})")), 1, words);
     }
 }
 
 #[test]
 fn wide_integers_compare_as_narrow_ones_do() {
-    let model = build("dtmc module m x : [-50..149]; y : [0..99]; endmodule init true endinit");
+    let text = "dtmc module m x : [-50..149]; y : [0..99]; endmodule init true endinit";
     let pairs = || (-50..150).flat_map(|x| (0..100).map(move |y| (x, y)));
-    let count = |text| model.states_where(text).unwrap().nonzero_count(model.variables()).unwrap();
-    assert_eq!(count("x<y"), pairs().filter(|(x, y)| x < y).count());
-    assert_eq!(count("x=3*y-60"), pairs().filter(|&(x, y)| x == 3 * y - 60).count());
-    assert_eq!(count("x/2>=y"), pairs().filter(|&(x, y)| x >= 2 * y).count());
+    assert_count(text, "x<y", pairs().filter(|(x, y)| x < y).count());
+    assert_count(text, "x=3*y-60", pairs().filter(|&(x, y)| x == 3 * y - 60).count());
+    assert_count(text, "x/2>=y", pairs().filter(|&(x, y)| x >= 2 * y).count());
 }
 
 #[test]
 fn depth_is_limited_and_length_is_not() {
-    let model = counter();
+    let model = build(COUNTER);
     for opening in ["(", "!", "-", "min(1,", "true?"] {
         assert_refused(model.states_where(&opening.repeat(100_000)), 1, "nested more than");
     }
     for long in [
-        format!("{}true{}", "(".repeat(1_999), ")".repeat(1_999)),
+        format!("{}true{}", "(".repeat(1_998), ")".repeat(1_998)),
         format!("0{}=50000", "+1".repeat(50_000)),
         format!("50000{}=0", "-1".repeat(50_000)),
         format!("{}true", "false?false:".repeat(50_000)),
     ] {
-        assert_eq!(model.states_where(&long).unwrap(), model.states_where("true").unwrap());
+        assert_count(COUNTER, &long, 8);
     }
 }
 

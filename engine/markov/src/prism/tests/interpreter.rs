@@ -148,7 +148,11 @@ fn matrices_equal_the_interpreters() {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let commands: Vec<_> = (0..9).map(|index| command(&mut random, index % MODULES)).collect();
         let Some(rows) = explore(&commands) else {
-            assert!(build_with(&text(&commands), "").unwrap_err().to_string().contains("out of its range"));
+            for engine in [Engine::Sparse, Engine::Symbolic] {
+                let options = ModelOptions::new().with_engine(engine);
+                let model = Model::from_source(&Source::from_text("test.pm", text(&commands)), &options);
+                assert!(model.unwrap_err().to_string().contains("out of its range"));
+            }
             refusals += 1;
             continue;
         };
@@ -160,6 +164,12 @@ fn matrices_equal_the_interpreters() {
         for (from, row) in &rows {
             for (to, share) in row {
                 assert_eq!(entry(&model, &named(from), &named(to)), *share, "seed {seed}");
+                // The sparse engine answers this.
+                let step = format!("filter(state, P=? [ X {} ], {})", named(to), named(from));
+                assert!(
+                    (check(&model, &step).unwrap().min().to_f64() - share.to_f64()).abs() < 1e-14,
+                    "seed {seed}"
+                );
             }
         }
         entries += count;
