@@ -1,5 +1,6 @@
 //! `spinney markov`, on chains whose answers have closed forms.
 
+mod command;
 mod files;
 mod reference;
 mod refusals;
@@ -100,8 +101,8 @@ fn a_tiny_probability_is_not_lost() {
 #[test]
 fn the_json_has_its_fields_and_the_shares_make_up_the_bound() {
     let report = ruin(r#"F "rich""#, "--json --threads 2").json();
-    let fields = "error_bound initial_states max merging min precision probability rounding seconds states \
-                  stopping threads";
+    let fields = "engine error_bound initial_states kind max merging min precision probability results rounding \
+                  seconds states stopping threads";
     assert_eq!(keys(&report).join(" "), fields);
     let counts = ["states", "initial_states", "precision", "threads", "merging"].map(|field| &report[field]);
     assert_eq!(json!(counts), json!(["5", "1", 53, 2, "0"]));

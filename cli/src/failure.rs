@@ -17,12 +17,15 @@ pub enum Failure {
     /// Arguments that parse, but do not suit the input or each other.
     #[error("{0}")]
     Usage(String),
-    /// No advice meets the error that was asked for. The text says what would.
+    /// An accuracy is out of reach, and the text says what would help.
     #[error("{0}")]
     Unattainable(String),
     /// A failure to write. Failures to read are `SourceError`s.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
+    /// Parts of the work failed, and each has been reported. This is the exit status.
+    #[error("some of the work failed")]
+    Reported(u8),
 }
 
 impl From<SourceError> for Failure {
@@ -42,7 +45,7 @@ impl Failure {
         if let Self::Engine(Error::Source(error)) = self {
             message = message.snippets(snippet(error));
         }
-        if status != 0 {
+        if status != 0 && !matches!(self, Self::Reported(_)) {
             diagnostics::emit(message.footers(self.help().map(|help| Level::Help.title(help))));
         }
         status
@@ -59,6 +62,7 @@ impl Failure {
             }
             Self::Output(_) | Self::Engine(Error::Output { .. }) => 1,
             Self::Unattainable(_) => 4,
+            Self::Reported(status) => *status,
             Self::Engine(
                 Error::MemoryLimit { .. } | Error::TimeLimit | Error::StepLimit | Error::Threads(_),
             ) => 3,

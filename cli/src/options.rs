@@ -8,7 +8,7 @@ use spinney::{MAX_PRECISION, MAX_THREADS, Magnitude, Resources};
 use crate::{diagnostics, watch};
 
 /// A bound above this earns a warning.
-const LARGE_BOUND: f64 = 1e-6;
+pub const LARGE_BOUND: f64 = 1e-6;
 
 #[derive(Args)]
 #[command(next_help_heading = "Accuracy")]

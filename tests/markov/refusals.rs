@@ -36,9 +36,16 @@ fn probabilities_add_up_exactly_or_nearly_with_a_note() {
 
 #[test]
 fn other_kinds_of_model_are_named_as_unsupported() {
-    for kind in ["MDP", "CTMC"] {
-        with_command(&kind.to_lowercase(), "(x'=1)").assert_fails(2, &["line 1", kind, "support"]);
-        check_text(format!("{kind}\n0 0 1"), "F true", "").assert_fails(2, &["line 1", kind, "support"]);
+    for (text, name) in [
+        ("\u{feff}{\n  \"jani-version\": 1, \"type\": \"dtmc\" }", "JANI"),
+        ("// Exported by storm\n@type: DTMC\n@parameters\n\n@nr_states\n1\n", "DRN"),
+        ("pomdp observables o endobservables module m o : bool; endmodule", "POMDP"),
+        ("observables o endobservables pomdp module m o : bool; endmodule", "POMDP"),
+        ("pta module m x : clock; invariant x<=2 endinvariant endmodule", "timed automaton"),
+        ("module m x : clock; invariant x<=2 endinvariant endmodule pta", "timed automaton"),
+        ("ma\n0 0 1", "Markov automaton"),
+    ] {
+        check_text(text, "F true", "").assert_fails(2, &[name, "not supported"]);
     }
 }
 

@@ -18,7 +18,7 @@ pub enum Command {
     Simulate(simulate::Arguments),
     /// Read a saved state or diagram
     Inspect(inspect::Arguments),
-    /// Find the probability of an event in a discrete-time Markov chain
+    /// Check properties of a Markov chain or a Markov decision process
     Markov(markov::Arguments),
     /// Write a well-known circuit of any width as OpenQASM
     Generate(generate::Arguments),

@@ -32,6 +32,7 @@ const SHORT_BITS: u32 = 20;
 pub struct Answer {
     range: [Float; 2],
     is_boolean: bool,
+    pub(crate) is_probability: bool,
     has_one_initial_state: bool,
     arithmetic: ErrorBound,
     stopping: Magnitude,
@@ -68,6 +69,7 @@ impl Answer {
         Self {
             range: [least, greatest],
             is_boolean,
+            is_probability: false,
             has_one_initial_state,
             arithmetic,
             stopping,
@@ -100,6 +102,11 @@ impl Answer {
         self.is_boolean
     }
 
+    /// Whether the whole property is `P=? [ … ]` or `S=? [ … ]`, with or without `min` or `max`.
+    pub fn is_probability(&self) -> bool {
+        self.is_probability
+    }
+
     /// Whether a property that is true or false holds in every initial state.
     pub fn holds(&self) -> Option<bool> {
         self.is_boolean.then(|| *self.min() == 1)
@@ -111,7 +118,7 @@ impl Answer {
         self.range.each_ref().map(|value| match value {
             _ if self.is_boolean => (*value == 1).to_string(),
             _ if value.is_infinite() => value.to_f64().to_string(),
-            _ => to_decimal(value),
+            _ => without_small_exponent(to_decimal(value)),
         })
     }
 
@@ -138,6 +145,17 @@ impl Answer {
     /// How many steps of the chain were followed. It is 0 if the graph or a system of equations gave the answer.
     pub fn steps(&self) -> f64 {
         self.steps
+    }
+}
+
+/// Writes `1.25e2` as `125`, since counts and rewards are hard to read otherwise.
+fn without_small_exponent(text: String) -> String {
+    let parts = text.split_once('e').and_then(|(digits, exponent)| Some((digits, exponent.parse().ok()?)));
+    let Some((digits, exponent @ 1..=15_usize)) = parts else { return text };
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    match fraction.split_at_checked(exponent) {
+        Some((moved, rest)) if !rest.is_empty() => format!("{whole}{moved}.{rest}"),
+        _ => format!("{whole}{fraction:0<exponent$}"),
     }
 }
 

@@ -36,7 +36,8 @@ impl Kind {
             "ctmdp" => "a continuous-time decision process (CTMDP)",
             "ma" => "a Markov automaton (MA)",
             "pta" => "a probabilistic timed automaton (PTA)",
-            "pomdp" => "a partially observable decision process (POMDP)",
+            // A file may declare its observations before its kind.
+            "pomdp" | "observables" | "observable" => "a partially observable decision process (POMDP)",
             "popta" => "a partially observable timed automaton (POPTA)",
             "idtmc" | "imdp" => "an interval model (IDTMC, IMDP)",
             "lts" => "a labelled transition system (LTS)",

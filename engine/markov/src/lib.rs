@@ -36,6 +36,7 @@ mod answer;
 mod check;
 mod engines;
 mod explicit;
+mod foreign;
 mod kind;
 mod limits;
 mod model;

@@ -11,7 +11,8 @@ use spinney_core::{Bounded, Diagram, Manager, Resources, Result, Settings, Value
 use crate::check::{self, Space};
 use crate::engines::Engines;
 use crate::prism::{self, Definition, Formula, Given, Input, Scope};
-use crate::{Answer, Engine, Kind, Options, Property, explicit, symbolic};
+use crate::query::{Query, Reading};
+use crate::{Answer, Engine, Kind, Options, Property, explicit, foreign, symbolic};
 
 /// What building a [`Model`] needs besides its file.
 ///
@@ -125,6 +126,7 @@ impl Model {
 
     fn build(source: &Source, options: &ModelOptions) -> Result<Self> {
         let ModelOptions { given, engine, labels, resources } = options;
+        foreign::refuse(source)?;
         let (engines, scope, notes) = if explicit::recognises(source) {
             let read = explicit::read(source, labels.as_ref(), resources)?;
             let scope = Scope::of_labels(read.graph.kind, read.graph.labels.keys(), given)?;
@@ -235,10 +237,12 @@ impl Model {
             }
             let is_symbolic =
                 engines.preferred == Engine::Symbolic || !delta.is_zero() && engines.kind == Kind::Dtmc;
-            match is_symbolic && !has_long_run(&formula) {
+            let mut answer = match is_symbolic && !has_long_run(&formula) {
                 true => check::check(engines.chain()?, &formula, request),
                 false => check::check(engines.graph()?, &formula, request),
-            }
+            }?;
+            answer.is_probability = is_probability(&formula);
+            Ok(answer)
         })
     }
 
@@ -248,6 +252,17 @@ impl Model {
     pub fn distribution<V: Value>(&self, manager: &Manager<V>, steps: u64) -> Result<Bounded<V>> {
         with_default_floats(|| symbolic::distribution(self.engines.chain()?, manager, steps))
     }
+}
+
+fn is_probability(formula: &Formula) -> bool {
+    matches!(
+        formula.input(formula.root),
+        Some(Input::Measure {
+            query: Query::Next { .. } | Query::Until { .. } | Query::SteadyState { .. },
+            reading: Reading::Values,
+            ..
+        })
+    )
 }
 
 fn has_long_run(formula: &Formula) -> bool {
