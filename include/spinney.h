@@ -528,7 +528,57 @@ typedef uint32_t spinney_representation;
 #endif // __cplusplus
 
 /**
- * The probability of a property of a Markov chain, over its initial states.
+ * The way that a Markov model is held.
+ */
+enum spinney_engine
+#ifdef __cplusplus
+  : uint32_t
+#endif // __cplusplus
+ {
+    /**
+     * For settings only: sparse where the states fit, and otherwise symbolic.
+     */
+    SPINNEY_ENGINE_AUTO = 0,
+    /**
+     * A list of the reachable states and their transitions.
+     */
+    SPINNEY_ENGINE_SPARSE = 1,
+    /**
+     * Decision diagrams, which hold only DTMCs, but far more states if the model is regular.
+     */
+    SPINNEY_ENGINE_SYMBOLIC = 2,
+};
+#ifndef __cplusplus
+typedef uint32_t spinney_engine;
+#endif // __cplusplus
+
+/**
+ * The way that a Markov model moves from state to state.
+ */
+enum spinney_kind
+#ifdef __cplusplus
+  : uint32_t
+#endif // __cplusplus
+ {
+    /**
+     * A discrete-time Markov chain.
+     */
+    SPINNEY_KIND_DTMC = 0,
+    /**
+     * A Markov decision process.
+     */
+    SPINNEY_KIND_MDP = 1,
+    /**
+     * A continuous-time Markov chain.
+     */
+    SPINNEY_KIND_CTMC = 2,
+};
+#ifndef __cplusplus
+typedef uint32_t spinney_kind;
+#endif // __cplusplus
+
+/**
+ * The value of a property of a Markov model, over its initial states. It does not need its model.
  */
 typedef struct spinney_answer spinney_answer;
 
@@ -560,9 +610,20 @@ typedef struct spinney_local_matrix spinney_local_matrix;
 typedef struct spinney_manager spinney_manager;
 
 /**
+ * A DTMC, an MDP or a CTMC, built once for any number of checks.
+ */
+typedef struct spinney_model spinney_model;
+
+/**
  * A list of bit strings, each with a count of shots or an amplitude. It does not need its state.
  */
 typedef struct spinney_outcomes spinney_outcomes;
+
+/**
+ * A list of one or more properties, with the constants, formulas and labels of their file. It can be
+ * checked on any model that has the names it uses.
+ */
+typedef struct spinney_properties spinney_properties;
 
 /**
  * An order of the variables, and diagrams that are renamed to it.
@@ -570,8 +631,8 @@ typedef struct spinney_outcomes spinney_outcomes;
 typedef struct spinney_reordered spinney_reordered;
 
 /**
- * The settings of a manager, a simulation or a check. Each copies what applies to it, ignores the
- * rest, and gets threads and a memory cap of its own.
+ * The settings of a manager, a simulation, a model or a check. Each copies what applies to it,
+ * ignores the rest, and gets threads and a memory cap of its own, except that a check shares its model's.
  */
 typedef struct spinney_settings spinney_settings;
 
@@ -819,8 +880,9 @@ spinney_result spinney_settings_set_precision(spinney_settings *settings, uint32
 spinney_result spinney_settings_set_delta(spinney_settings *settings, spinney_magnitude delta);
 
 /**
- * The largest bound that a simulation or check accepts. By default it is 1e-9, for a check also a
- * millionth of the answer, but any bound is accepted if the precision or delta is set.
+ * The largest bound that a simulation or check accepts. For an answer above 1 it is a fraction of the
+ * answer. By default it is 1e-9, for a check also a millionth of the answer, but any bound is accepted if
+ * the precision or delta is set.
  */
 spinney_result spinney_settings_set_max_error(spinney_settings *settings, spinney_magnitude max_error);
 
@@ -837,8 +899,9 @@ spinney_result spinney_settings_set_threads(spinney_settings *settings, size_t t
 spinney_result spinney_settings_set_memory(spinney_settings *settings, size_t bytes);
 
 /**
- * Work gives TIME_LIMIT from this long after the manager is made, or the simulation or check starts.
- * That is final; to limit single operations, use a cancel switch. By default there is no limit.
+ * Work gives TIME_LIMIT from this long after the manager is made, or the simulation or the building of
+ * the model starts. That is final; to limit single operations, use a cancel switch. By default there is
+ * no limit.
  */
 spinney_result spinney_settings_set_timeout(spinney_settings *settings, double seconds);
 
@@ -864,13 +927,25 @@ spinney_result spinney_settings_set_strategy(spinney_settings *settings, uint32_
 spinney_result spinney_settings_set_representation(spinney_settings *settings, uint32_t representation);
 
 /**
- * The constants that a model leaves open, such as "N=16,MAX=2". The check reports mistakes in them.
+ * The spinney_engine that holds a Markov model. By default it is AUTO.
+ */
+spinney_result spinney_settings_set_engine(spinney_settings *settings, uint32_t engine);
+
+/**
+ * The constants that a model leaves open, such as "N=16,MAX=2". Building it reports mistakes in them.
+ * spinney_check_file and spinney_check_text also take the constants of their property from here.
  */
 spinney_result spinney_settings_set_constants(spinney_settings *settings, const char *list);
 
 /**
+ * The constants that only properties use, such as "T=10". Each check reads them anew, so one model can
+ * answer a property for many values.
+ */
+spinney_result spinney_settings_set_property_constants(spinney_settings *settings, const char *list);
+
+/**
  * Reads the .lab file for a .tra model, or gives INPUT. By default the one beside the model is used.
- * The file must fit under the memory cap that is set at this point, and counts against that of each check.
+ * The file must fit under the memory cap that is set at this point, and counts against that of each model.
  */
 spinney_result spinney_settings_set_labels_file(spinney_settings *settings, const char *path);
 
@@ -1886,8 +1961,116 @@ spinney_result spinney_describe_saved(const char *path,
                                       bool *is_state);
 
 /**
- * Checks a property such as "P=? [ F<=48 s=5 ]" on a PRISM or .tra file, and makes a new answer. A
- * wrong model or property gives INPUT, and an error that cannot be certified ACCURACY.
+ * Reads a property file under the limits of the settings, and makes a new list. A mistake in its syntax
+ * gives INPUT.
+ */
+spinney_result spinney_properties_from_file(const char *path,
+                                            const spinney_settings *settings,
+                                            spinney_properties **out);
+
+/**
+ * The same from text, which may be a single property such as "P=? [ F<=48 s=5 ]".
+ */
+spinney_result spinney_properties_from_text(const char *text,
+                                            const spinney_settings *settings,
+                                            spinney_properties **out);
+
+/**
+ * Frees the list.
+ */
+void spinney_properties_free(spinney_properties *properties);
+
+/**
+ * The length of the list.
+ */
+spinney_result spinney_properties_count(const spinney_properties *properties, size_t *out);
+
+/**
+ * The name of the property at `index`, without its quotes, or "" if it has none. May give
+ * BUFFER_TOO_SMALL.
+ */
+spinney_result spinney_properties_name(const spinney_properties *properties,
+                                       size_t index,
+                                       char *buffer,
+                                       size_t capacity,
+                                       size_t *needed);
+
+/**
+ * The property at `index` as it is written, without its name. May give BUFFER_TOO_SMALL.
+ */
+spinney_result spinney_properties_text(const spinney_properties *properties,
+                                       size_t index,
+                                       char *buffer,
+                                       size_t capacity,
+                                       size_t *needed);
+
+/**
+ * Builds a new model from a PRISM or .tra file, with the constants, labels and engine of the settings.
+ * Their threads, memory cap, timeout and cancel switch also hold for all its checks. A wrong model gives
+ * INPUT.
+ */
+spinney_result spinney_model_from_file(const char *path,
+                                       const spinney_settings *settings,
+                                       spinney_model **out);
+
+/**
+ * The same from the text of a model.
+ */
+spinney_result spinney_model_from_text(const char *text,
+                                       const spinney_settings *settings,
+                                       spinney_model **out);
+
+/**
+ * Frees the model.
+ */
+void spinney_model_free(spinney_model *model);
+
+/**
+ * The spinney_kind of the model.
+ */
+spinney_result spinney_model_kind(const spinney_model *model, uint32_t *out);
+
+/**
+ * The spinney_engine that built the model, which is never AUTO.
+ */
+spinney_result spinney_model_engine(const spinney_model *model, uint32_t *out);
+
+/**
+ * The number of reachable states, exactly and in decimal. May give BUFFER_TOO_SMALL.
+ */
+spinney_result spinney_model_states(const spinney_model *model,
+                                    char *buffer,
+                                    size_t capacity,
+                                    size_t *needed);
+
+/**
+ * The same for the initial states.
+ */
+spinney_result spinney_model_initial_states(const spinney_model *model,
+                                            char *buffer,
+                                            size_t capacity,
+                                            size_t *needed);
+
+/**
+ * What was mended in the model, such as deadlocks that got a self-loop, a line each. May give
+ * BUFFER_TOO_SMALL.
+ */
+spinney_result spinney_model_notes(const spinney_model *model, char *buffer, size_t capacity, size_t *needed);
+
+/**
+ * Checks the property at `index`, and makes a new answer. Of the settings it reads the precision, the
+ * delta, the largest error and the property constants. A property that does not suit the model gives
+ * INPUT. An error that cannot be certified, or a comparison that is too close to call, gives ACCURACY.
+ */
+spinney_result spinney_model_check(const spinney_model *model,
+                                   const spinney_properties *properties,
+                                   size_t index,
+                                   const spinney_settings *settings,
+                                   spinney_answer **out);
+
+/**
+ * Checks a property such as "P=? [ F<=48 s=5 ]" on a PRISM or .tra file, and makes a new answer. It
+ * is spinney_model_from_file and spinney_model_check in one call.
  */
 spinney_result spinney_check_file(const char *path,
                                   const char *property,
@@ -1908,24 +2091,62 @@ spinney_result spinney_check_text(const char *text,
 void spinney_answer_free(spinney_answer *answer);
 
 /**
- * The least probability from any initial state, as a new value. With one initial state it is the
- * probability.
+ * The least value in any initial state, or that of a range filter, as a new value. False is 0 and true
+ * is 1, and an expected reward may be infinite.
  */
 spinney_result spinney_answer_min(const spinney_answer *answer, spinney_value **out);
 
 /**
- * The greatest probability from any initial state, as a new value.
+ * The same for the greatest value.
  */
 spinney_result spinney_answer_max(const spinney_answer *answer, spinney_value **out);
 
 /**
- * A bound on the error of both, as computed or as spinney_value_to_string prints them. Its total
- * also has the share that comes from stopping the iteration.
+ * The one value that all initial states have, as a new value, or NULL if the least and the greatest
+ * differ.
+ */
+spinney_result spinney_answer_value(const spinney_answer *answer, spinney_value **out);
+
+/**
+ * Whether the property is true or false, and not a number.
+ */
+spinney_result spinney_answer_is_boolean(const spinney_answer *answer, bool *out);
+
+/**
+ * Whether the property is true in every initial state. One that is a number gives INVALID_ARGUMENT.
+ */
+spinney_result spinney_answer_holds(const spinney_answer *answer, bool *out);
+
+/**
+ * Whether the least or the greatest value is infinite. A finite one may be too large for a double.
+ */
+spinney_result spinney_answer_is_infinite(const spinney_answer *answer, bool *out);
+
+/**
+ * The least value as the command prints it: a decimal, "inf", "true" or "false". May give
+ * BUFFER_TOO_SMALL.
+ */
+spinney_result spinney_answer_min_string(const spinney_answer *answer,
+                                         char *buffer,
+                                         size_t capacity,
+                                         size_t *needed);
+
+/**
+ * The same for the greatest value.
+ */
+spinney_result spinney_answer_max_string(const spinney_answer *answer,
+                                         char *buffer,
+                                         size_t capacity,
+                                         size_t *needed);
+
+/**
+ * A bound on the error of the least and the greatest value, as computed or as printed. Its total also
+ * has the share that comes from stopping an iteration or truncating a series.
  */
 spinney_result spinney_answer_bound(const spinney_answer *answer, spinney_bound *out);
 
 /**
- * The mantissa bits that the answer was computed with.
+ * The mantissa bits of the answer.
  */
 spinney_result spinney_answer_precision(const spinney_answer *answer, uint32_t *out);
 

@@ -17,6 +17,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
@@ -34,5 +35,7 @@
 #include "spinney/weighted.hpp"
 
 #include "spinney/tools.hpp"
+
+#include "spinney/markov.hpp"
 
 #endif

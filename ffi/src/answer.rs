@@ -1,17 +1,17 @@
-//! Checking a Markov chain.
+//! The result of checking a Markov model.
 
 use std::ffi::c_char;
+use std::ptr;
 
 use spinney::markov::{Answer, Model, Property};
 
-use crate::boundary::{self, fill_text, free};
-use crate::input::Input;
+use crate::boundary::{fill_text, free};
 use crate::magnitude::spinney_bound;
-use crate::result::{Result, spinney_result};
+use crate::result::{Failure, Result, spinney_result};
 use crate::settings::spinney_settings;
 use crate::value::spinney_value;
 
-/// The probability of a property of a Markov chain, over its initial states.
+/// The value of a property of a Markov model, over its initial states. It does not need its model.
 pub struct spinney_answer {
     answer: Answer,
     states: String,
@@ -19,39 +19,15 @@ pub struct spinney_answer {
     notes: String,
 }
 
-fn check(input: Input, property: &str, settings: Option<&spinney_settings>) -> Result<spinney_answer> {
-    let (settings, property) = (spinney_settings::or_default(settings), Property::parse(property)?);
-    let resources = settings.resources();
-    let model = Model::from_source(&input.read("model", &resources)?, &settings.for_model(resources))?;
-    Ok(spinney_answer {
-        answer: model.check(&property, &settings.for_check())?,
-        states: model.states().to_string(),
-        initial_states: model.initial_states().to_string(),
-        notes: model.notes().join("\n"),
-    })
-}
-
-/// Checks a property such as "P=? [ F<=48 s=5 ]" on a PRISM or .tra file, and makes a new answer. A
-/// wrong model or property gives INPUT, and an error that cannot be certified ACCURACY.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spinney_check_file(
-    path: *const c_char,
-    property: *const c_char,
-    settings: *const spinney_settings,
-    out: *mut *mut spinney_answer,
-) -> spinney_result {
-    call!(put_new!(out, check(Input::File(boundary::path(path)?), text!(property), settings.as_ref())?))
-}
-
-/// The same for the text of a model.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn spinney_check_text(
-    text: *const c_char,
-    property: *const c_char,
-    settings: *const spinney_settings,
-    out: *mut *mut spinney_answer,
-) -> spinney_result {
-    call!(put_new!(out, check(Input::Text(text!(text)), text!(property), settings.as_ref())?))
+impl spinney_answer {
+    pub(crate) fn new(model: &Model, property: &Property, settings: &spinney_settings) -> Result<Self> {
+        Ok(Self {
+            answer: model.check(property, &settings.for_check())?,
+            states: model.states().to_string(),
+            initial_states: model.initial_states().to_string(),
+            notes: model.notes().join("\n"),
+        })
+    }
 }
 
 /// Frees the answer.
@@ -61,8 +37,8 @@ pub unsafe extern "C" fn spinney_answer_free(answer: *mut spinney_answer) {
     unsafe { free(answer) }
 }
 
-/// The least probability from any initial state, as a new value. With one initial state it is the
-/// probability.
+/// The least value in any initial state, or that of a range filter, as a new value. False is 0 and true
+/// is 1, and an expected reward may be infinite.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_answer_min(
     answer: *const spinney_answer,
@@ -71,7 +47,7 @@ pub unsafe extern "C" fn spinney_answer_min(
     call!(put_new!(out, get!(answer).answer.min().clone()))
 }
 
-/// The greatest probability from any initial state, as a new value.
+/// The same for the greatest value.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_answer_max(
     answer: *const spinney_answer,
@@ -80,8 +56,74 @@ pub unsafe extern "C" fn spinney_answer_max(
     call!(put_new!(out, get!(answer).answer.max().clone()))
 }
 
-/// A bound on the error of both, as computed or as spinney_value_to_string prints them. Its total
-/// also has the share that comes from stopping the iteration.
+/// The one value that all initial states have, as a new value, or NULL if the least and the greatest
+/// differ.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_answer_value(
+    answer: *const spinney_answer,
+    out: *mut *mut spinney_value,
+) -> spinney_result {
+    call!(match get!(answer).answer.value() {
+        Some(value) => put_new!(out, value.clone()),
+        None => put!(out, ptr::null_mut()),
+    })
+}
+
+/// Whether the property is true or false, and not a number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_answer_is_boolean(
+    answer: *const spinney_answer,
+    out: *mut bool,
+) -> spinney_result {
+    call!(put!(out, get!(answer).answer.is_boolean()))
+}
+
+/// Whether the property is true in every initial state. One that is a number gives INVALID_ARGUMENT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_answer_holds(
+    answer: *const spinney_answer,
+    out: *mut bool,
+) -> spinney_result {
+    call!(put!(out, get!(answer).answer.holds().ok_or_else(|| Failure::invalid("the answer is a number"))?))
+}
+
+/// Whether the least or the greatest value is infinite. A finite one may be too large for a double.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_answer_is_infinite(
+    answer: *const spinney_answer,
+    out: *mut bool,
+) -> spinney_result {
+    call!({
+        let answer = &get!(answer).answer;
+        put!(out, answer.min().is_infinite() || answer.max().is_infinite())
+    })
+}
+
+/// The least value as the command prints it: a decimal, "inf", "true" or "false". May give
+/// BUFFER_TOO_SMALL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_answer_min_string(
+    answer: *const spinney_answer,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: *mut usize,
+) -> spinney_result {
+    call!(fill_text(get!(answer).answer.to_decimal()[0].as_str(), buffer, capacity, needed))
+}
+
+/// The same for the greatest value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_answer_max_string(
+    answer: *const spinney_answer,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: *mut usize,
+) -> spinney_result {
+    call!(fill_text(get!(answer).answer.to_decimal()[1].as_str(), buffer, capacity, needed))
+}
+
+/// A bound on the error of the least and the greatest value, as computed or as printed. Its total also
+/// has the share that comes from stopping an iteration or truncating a series.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_answer_bound(
     answer: *const spinney_answer,
@@ -93,7 +135,7 @@ pub unsafe extern "C" fn spinney_answer_bound(
     })
 }
 
-/// The mantissa bits that the answer was computed with.
+/// The mantissa bits of the answer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_answer_precision(
     answer: *const spinney_answer,

@@ -1,4 +1,4 @@
-//! A circuit or a model, as C gives it.
+//! A circuit, a model or a property file, as C gives it.
 
 use std::path::Path;
 

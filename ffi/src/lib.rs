@@ -41,5 +41,9 @@ mod state;
 
 mod saved;
 
+mod properties;
+
+mod model;
+
 mod answer;
 mod outcomes;

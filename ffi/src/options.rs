@@ -1,5 +1,6 @@
 //! The enumerations that C passes as integers. Their values are fixed.
 
+use spinney::markov::{Engine, Kind};
 use spinney::quantum::{Representation, Strategy};
 use spinney::{Comparison, Function, Norm, Operator, Reduction};
 
@@ -181,6 +182,49 @@ impl From<Representation> for spinney_representation {
     }
 }
 
+/// The way that a Markov model is held.
+#[repr(u32)]
+pub enum spinney_engine {
+    /// For settings only: sparse where the states fit, and otherwise symbolic.
+    Auto = 0,
+    /// A list of the reachable states and their transitions.
+    Sparse = 1,
+    /// Decision diagrams, which hold only DTMCs, but far more states if the model is regular.
+    Symbolic = 2,
+}
+
+impl From<Engine> for spinney_engine {
+    fn from(engine: Engine) -> Self {
+        match engine {
+            Engine::Sparse => Self::Sparse,
+            Engine::Symbolic => Self::Symbolic,
+            _ => unreachable!("each engine has a code"),
+        }
+    }
+}
+
+/// The way that a Markov model moves from state to state.
+#[repr(u32)]
+pub enum spinney_kind {
+    /// A discrete-time Markov chain.
+    Dtmc = 0,
+    /// A Markov decision process.
+    Mdp = 1,
+    /// A continuous-time Markov chain.
+    Ctmc = 2,
+}
+
+impl From<Kind> for spinney_kind {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Dtmc => Self::Dtmc,
+            Kind::Mdp => Self::Mdp,
+            Kind::Ctmc => Self::Ctmc,
+            _ => unreachable!("each kind has a code"),
+        }
+    }
+}
+
 /// A part of a complex number.
 #[repr(u32)]
 pub enum spinney_part {
@@ -232,5 +276,6 @@ choices! {
         WeightedNodes Steps CriticalPath;
     spinney_strategy => Strategy: Auto Textbook;
     spinney_representation => Representation: Mtbdd Weighted Dense;
+    spinney_engine => Engine: Auto Sparse Symbolic;
     spinney_part => spinney_part: Real Imaginary;
 }

@@ -1,4 +1,4 @@
-//! What managers, simulations and checks are made with.
+//! What managers, simulations, models and checks are made with.
 
 use std::ffi::c_char;
 use std::time::Duration;
@@ -13,8 +13,8 @@ use crate::magnitude::spinney_magnitude;
 use crate::options::Choice;
 use crate::result::{Failure, Result, spinney_result};
 
-/// The settings of a manager, a simulation or a check. Each copies what applies to it, ignores the
-/// rest, and gets threads and a memory cap of its own.
+/// The settings of a manager, a simulation, a model or a check. Each copies what applies to it,
+/// ignores the rest, and gets threads and a memory cap of its own, except that a check shares its model's.
 #[derive(Clone, Default)]
 pub struct spinney_settings {
     precision: Option<u32>,
@@ -27,7 +27,9 @@ pub struct spinney_settings {
     capacity: Option<usize>,
     strategy: Strategy,
     representation: Option<Representation>,
+    engine: markov::Engine,
     constants: Option<String>,
+    property_constants: Option<String>,
     labels: Option<Source>,
 }
 
@@ -76,13 +78,20 @@ impl spinney_settings {
     }
 
     pub(crate) fn for_model(&self, resources: Resources) -> markov::ModelOptions {
-        let options = markov::ModelOptions::new().with_resources(resources);
+        let options = markov::ModelOptions::new().with_resources(resources).with_engine(self.engine);
         configured!(options, self, with_constants(constants), with_labels(labels))
     }
 
     pub(crate) fn for_check(&self) -> markov::Options {
         let options = markov::Options::new();
-        configured!(options, self, with_precision(precision), with_delta(delta), with_max_error(max_error))
+        configured!(
+            options,
+            self,
+            with_precision(precision),
+            with_delta(delta),
+            with_max_error(max_error),
+            with_constants(property_constants)
+        )
     }
 }
 
@@ -138,8 +147,9 @@ pub unsafe extern "C" fn spinney_settings_set_delta(
     set!(settings.delta, delta.checked("delta")?)
 }
 
-/// The largest bound that a simulation or check accepts. By default it is 1e-9, for a check also a
-/// millionth of the answer, but any bound is accepted if the precision or delta is set.
+/// The largest bound that a simulation or check accepts. For an answer above 1 it is a fraction of the
+/// answer. By default it is 1e-9, for a check also a millionth of the answer, but any bound is accepted if
+/// the precision or delta is set.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_settings_set_max_error(
     settings: *mut spinney_settings,
@@ -168,8 +178,9 @@ pub unsafe extern "C" fn spinney_settings_set_memory(
     set!(settings.memory, bytes)
 }
 
-/// Work gives TIME_LIMIT from this long after the manager is made, or the simulation or check starts.
-/// That is final; to limit single operations, use a cancel switch. By default there is no limit.
+/// Work gives TIME_LIMIT from this long after the manager is made, or the simulation or the building of
+/// the model starts. That is final; to limit single operations, use a cancel switch. By default there is
+/// no limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_settings_set_timeout(
     settings: *mut spinney_settings,
@@ -215,7 +226,17 @@ pub unsafe extern "C" fn spinney_settings_set_representation(
     set!(settings.representation, Option::<Representation>::of(representation)?)
 }
 
-/// The constants that a model leaves open, such as "N=16,MAX=2". The check reports mistakes in them.
+/// The spinney_engine that holds a Markov model. By default it is AUTO.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_settings_set_engine(
+    settings: *mut spinney_settings,
+    engine: u32,
+) -> spinney_result {
+    set!(settings.engine, markov::Engine::of(engine)?)
+}
+
+/// The constants that a model leaves open, such as "N=16,MAX=2". Building it reports mistakes in them.
+/// spinney_check_file and spinney_check_text also take the constants of their property from here.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_settings_set_constants(
     settings: *mut spinney_settings,
@@ -224,8 +245,18 @@ pub unsafe extern "C" fn spinney_settings_set_constants(
     set!(settings.constants, text!(list).to_owned())
 }
 
+/// The constants that only properties use, such as "T=10". Each check reads them anew, so one model can
+/// answer a property for many values.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_settings_set_property_constants(
+    settings: *mut spinney_settings,
+    list: *const c_char,
+) -> spinney_result {
+    set!(settings.property_constants, text!(list).to_owned())
+}
+
 /// Reads the .lab file for a .tra model, or gives INPUT. By default the one beside the model is used.
-/// The file must fit under the memory cap that is set at this point, and counts against that of each check.
+/// The file must fit under the memory cap that is set at this point, and counts against that of each model.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spinney_settings_set_labels_file(
     settings: *mut spinney_settings,

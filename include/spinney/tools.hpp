@@ -1,4 +1,4 @@
-// Worst-case bounds, the simulator and the checker.
+// Worst-case bounds, the simulator and saved files.
 
 namespace spinney {
 
@@ -107,26 +107,6 @@ inline Saved describe_saved(const std::string &path, const Settings &settings = 
     uint32_t type = 0, precision = 0;
     bool is_state = output<bool>(spinney_describe_saved, c_string(path), c_settings(settings), &type, &precision);
     return {spinney_leaf_type(type), precision, is_state};
-}
-
-struct Answer : detail::Handle<spinney_answer, spinney_answer_free> {
-    using Handle::Handle;
-    Value min() const { return ask<Value>(spinney_answer_min); }
-    Value max() const { return ask<Value>(spinney_answer_max); }
-    Bound bound() const { return ask<spinney_bound>(spinney_answer_bound); }
-    uint32_t precision() const { return ask<uint32_t>(spinney_answer_precision); }
-    std::string states() const { return text(spinney_answer_states); }
-    std::string initial_states() const { return text(spinney_answer_initial_states); }
-    std::string notes() const { return text(spinney_answer_notes); }
-};
-
-inline Answer check_file(const std::string &path, const std::string &property, const Settings &settings = {}) {
-    using namespace detail;
-    return Answer(output<Answer::Raw *>(spinney_check_file, c_string(path), c_string(property), c_settings(settings)));
-}
-inline Answer check_text(const std::string &text, const std::string &property, const Settings &settings = {}) {
-    using namespace detail;
-    return Answer(output<Answer::Raw *>(spinney_check_text, c_string(text), c_string(property), c_settings(settings)));
 }
 
 } // namespace spinney

@@ -248,7 +248,11 @@ public:
     Settings &capacity(size_t slots) { return set(spinney_settings_set_capacity, slots); }
     Settings &strategy(spinney_strategy value) { return set(spinney_settings_set_strategy, value); }
     Settings &representation(spinney_representation value) { return set(spinney_settings_set_representation, value); }
+    Settings &engine(spinney_engine value) { return set(spinney_settings_set_engine, value); }
     Settings &constants(const std::string &list) { return set_text(spinney_settings_set_constants, list); }
+    Settings &property_constants(const std::string &list) {
+        return set_text(spinney_settings_set_property_constants, list);
+    }
     Settings &labels_file(const std::string &path) { return set_text(spinney_settings_set_labels_file, path); }
     Settings &labels_text(const std::string &labels) { return set_text(spinney_settings_set_labels_text, labels); }
 };

@@ -212,6 +212,23 @@ static void circuits_and_chains() {
     assert(check_file("coin.tra", property, Settings().labels_text(labels)).min().to_double() == 0.5);
 }
 
+static void models() {
+    const char *lamp = "ctmc module m on : bool; [] !on -> 4 : (on'=true); endmodule";
+    std::ofstream("lamp.sm") << lamp;
+    std::ofstream("lamp.csl") << "const double t; \"wait\": T=? [ F on ]; P>0.5 [ F<=t on ]; T=? [ F false ]";
+    Model model = Model::from_file("lamp.sm", Settings().engine(SPINNEY_ENGINE_SPARSE));
+    assert(model.kind() == SPINNEY_KIND_CTMC && model.engine() == SPINNEY_ENGINE_SPARSE);
+    assert(model.states() == "2" && model.initial_states() == "1" && !model.notes().empty());
+    Properties properties = Properties::from_file("lamp.csl");
+    assert(properties.count() == 3 && properties.name(0) == "wait" && properties.text(0) == "T=? [ F on ]");
+    assert(model.check(properties, 0).value()->to_double() == 0.25 && model.check(properties, 2).is_infinite());
+    Answer soon = model.check(properties, 1, Settings().property_constants("t=1"));
+    assert(soon.is_boolean() && soon.holds());
+    THROWS(INPUT, model.check(properties, 1));
+    Answer range = Model::from_text(lamp).check(Properties::from_text("filter(range, on ? 20 : 3)"), 0);
+    assert(!range.value() && range.min_string() == "3" && range.max_string() == "20");
+}
+
 static void files_and_samples(const Manager &manager, const Diagram &a) {
     auto [tenth, bound] = a * manager.constant(0.1).exact();
     tenth.save("tenth.spinney", bound);
@@ -251,5 +268,6 @@ int main() {
     other_leaves();
     weighted_vectors(manager, a);
     circuits_and_chains();
+    models();
     files_and_samples(manager, a);
 }

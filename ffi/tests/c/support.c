@@ -67,6 +67,7 @@ int main(void) {
     test_callbacks();
     test_front_ends();
     test_misuse();
+    test_models();
     test_saving();
     test_sifting();
     test_weighted();

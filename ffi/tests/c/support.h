@@ -42,6 +42,7 @@ void test_accuracy(void);
 void test_callbacks(void);
 void test_front_ends(void);
 void test_misuse(void);
+void test_models(void);
 void test_saving(void);
 void test_sifting(void);
 void test_weighted(void);
