@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{assert_near, relay};
-use crate::support::{BITS, Run, in_repository, keys, number, spinney};
+use crate::support::{BITS, Run, decimal, in_repository, keys, number, spinney};
 
 /// Its first step ends in `x=1` with a probability that no binary number holds, and half of its paths do.
 const THIRDS: &str = "dtmc module m x : [0..2]; [] x=0 -> 1/3 : (x'=1) + 1/3 : (x'=2) + 1/3 : true;
@@ -139,6 +139,15 @@ fn the_engine_can_be_chosen() {
 }
 
 #[test]
+fn both_engines_wait_for_the_start_of_an_interval() {
+    let model = "dtmc module m x : [0..2]; [] x=0 -> 0.4 : true + 0.6 : (x'=1); [] x>0 -> (x'=2); endmodule";
+    for engine in ["sparse", "symbolic"] {
+        let report = check(model, "P=? [ F=2 x=1 ]", &format!("--json --engine {engine}")).json();
+        assert_near(&report, "probability", &number("0.24"), &number("0"));
+    }
+}
+
+#[test]
 fn ties_are_decided_exactly_or_not_at_all() {
     for kind in ["dtmc", "mdp", "ctmc"] {
         let model = THIRDS.replace("dtmc", kind);
@@ -155,7 +164,7 @@ fn ties_are_decided_exactly_or_not_at_all() {
 fn the_warning_about_a_large_bound_is_relative_above_1() {
     let model = format!("{THIRDS} rewards true : 1e15/7; endrewards");
     let run = check(&model, "R=? [ F x>0 ]", "--json");
-    assert!(crate::support::decimal(&run.json()["error_bound"]) > 1e-6 && run.stderr.is_empty(), "{run:?}");
+    assert!(decimal(&run.json()["error_bound"]) > 1e-6 && run.stderr.is_empty(), "{run:?}");
     assert!(check(&model, "R=? [ F x>0 ]", "--precision 8").stderr.contains("warning"));
 }
 
