@@ -21,8 +21,10 @@ use crate::Answer;
 use crate::prism::Formula;
 use crate::terms::{Number, Type};
 
-/// A comparison, or a relative error that is only desired, is given up at this many bits.
+/// A relative error that is only desired is given up at this many bits.
 const OPTIONAL_BITS: u32 = 256;
+/// A relative error is given up at this many bits instead, if the value is small but no difference.
+const TINY_BITS: u32 = 2048;
 /// A double cannot enclose a value below 2 to this power tightly.
 const LEAST_EXPONENT: f64 = -300.0;
 
@@ -39,10 +41,6 @@ pub(crate) fn check<S: Space>(space: &S, formula: &Formula, request: Request) ->
             Err(Failure::Error(error)) => return Err(error),
             Err(Failure::Undecided(error)) => {
                 retry_comparison(&mut effort, &error)?;
-                continue;
-            }
-            Err(Failure::Imprecise) if std::mem::take(&mut effort.is_exact) => {
-                effort.raise();
                 continue;
             }
             Err(Failure::Imprecise) if effort.raise() => continue,
@@ -89,20 +87,17 @@ fn answer_precision(effort: &Effort) -> u32 {
     raised.filter(|_| needed + 4.0 > f64::from(first)).unwrap_or(first)
 }
 
-/// After a comparison that was too close to call, tries pairs of doubles, then fractions, and then more bits.
+/// After a comparison that was too close to call, tries pairs of doubles, and then fractions or else more bits.
 fn retry_comparison(effort: &mut Effort, error: &Error) -> Result<()> {
     effort.scale = effort.scale * effort.scale;
-    if !effort.is_exact && effort.bits >= PAIR_BITS && effort.bits < OPTIONAL_BITS {
-        effort.is_exact = true;
-    } else if effort.bits < OPTIONAL_BITS {
-        effort.is_exact = false;
-        effort.raise();
-    } else {
+    if effort.is_exact {
         return Err(Error::Accuracy(format!(
             "{error}, even with {} bits; ask for the value with `=?`",
             effort.bits
         )));
     }
+    effort.is_exact = effort.bits >= PAIR_BITS;
+    effort.raise();
     Ok(())
 }
 
@@ -135,12 +130,16 @@ fn is_final(
             effort.scale = (least * effort.scale).max(Magnitude::power_of_two(LEAST_EXPONENT as i64));
             return Ok(false);
         }
-        // The value is too small for a double, or rounding has cost it its digits.
-        let is_tiny = least < effort.scale;
-        let may_improve =
-            effort.bits < OPTIONAL_BITS || is_tiny && effort.scale.log2() > -f64::from(MAX_PRECISION);
-        effort.scale = effort.scale.min(least * least);
-        return Ok(!(may_improve && (effort.bits >= OPTIONAL_BITS || effort.raise())));
+        // The value is too small for a double, or rounding has cost it its digits. One that may be negative is a
+        // difference, and may well be 0.
+        let is_difference = range.iter().filter_map(Number::ends).any(|[low, _]| *low < 0);
+        let is_tiny = !is_difference && least < effort.scale;
+        let may_shrink = is_tiny && effort.scale.log2() > -f64::from(MAX_PRECISION);
+        if !least.is_zero() {
+            effort.scale = effort.scale.min(least * least);
+        }
+        let most_bits = if is_difference || is_tiny { OPTIONAL_BITS } else { TINY_BITS };
+        return Ok(!(effort.bits < most_bits && effort.raise() || may_shrink));
     }
     // More bits cannot shrink the enclosures of irrational numbers.
     let has_stalled =

@@ -184,7 +184,7 @@ impl Resolver<'_> {
         if is_negated { self.unary(Unary::Not, term, place) } else { Ok(term) }
     }
 
-    /// Writes every temporal operator as `U` or its negation.
+    /// Writes every temporal operator as `U` or its negation, as PRISM does.
     fn path(&mut self, path: &Path, is_negated: bool, place: &Token) -> Result<Query<TermId>> {
         let (operator, left, window, right) = match path {
             Path::Next(goal) => return Ok(Query::Next { goal: self.states(Some(goal), place)?, is_negated }),
@@ -196,7 +196,11 @@ impl Resolver<'_> {
         let (hold, goal, is_dual) = match operator {
             "G" => (left, not_right, true),
             "R" => (not_left, not_right, true),
-            "W" => (not_right, self.binary(Binary::And, [not_left, not_right], place)?, true),
+            "W" => {
+                let [hold, goal] =
+                    [left, not_left].map(|term| self.binary(Binary::And, [term, not_right], place));
+                (hold?, goal?, true)
+            }
             _ => (left, right, false),
         };
         let (delay, length) = self.window(window)?;
@@ -206,7 +210,9 @@ impl Resolver<'_> {
     /// The start and the length of a window.
     fn window(&mut self, window: &Window) -> Result<(Option<Duration>, Option<Duration>)> {
         let from = window.from.as_ref().map(|(bound, is_strict)| self.duration(bound, i8::from(*is_strict)));
-        let from = from.transpose()?.filter(|from| !from.is_zero());
+        // After a time above 0, the left operand must have held at the start.
+        let is_strict = matches!(window.from, Some((_, true)));
+        let from = from.transpose()?.filter(|from| is_strict || !from.is_zero());
         let Some((bound, is_strict)) = &window.to else { return Ok((from, None)) };
         let length = match (&from, self.duration(bound, -i8::from(*is_strict))?) {
             (Some(Duration::Steps(from)), Duration::Steps(to)) => to.checked_sub(*from).map(Duration::Steps),

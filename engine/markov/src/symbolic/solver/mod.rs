@@ -42,7 +42,10 @@ fn solve_in<V: Value>(chain: &Chain, task: &Task<Exact>) -> Attempt<Solved> {
         Err(Failure::Error(Error::NotFinite)) => Err(Failure::Imprecise),
         vector => vector,
     }?;
-    if tracked.relative > Magnitude::new(0.5) || !(tracked.absolute.total() + gap).is_finite() {
+    let is_lost = tracked.relative > Magnitude::new(0.5);
+    if !is_lost && !tracked.absolute.merging.is_finite() {
+        return Err(Error::Accuracy("merging leaves no bound at all: it takes a smaller delta".into()).into());
+    } else if is_lost || !(tracked.absolute.total() + gap).is_finite() {
         return Err(Failure::Imprecise);
     }
     let mut diagram = exact.import(&tracked.diagram.snapshot()?)?.diagram;
@@ -183,7 +186,10 @@ impl<V: Value> Solver for Symbolic<'_, V> {
             return Ok(vector);
         }
         let (moving, wanted) = (moving.and(&ever)?, wanted.and(&support)?);
-        Ok(Vector { support, ..self.follow(vector, &moving, Some(steps), rewards.as_ref(), &wanted)? })
+        let vector = self.follow(vector, &moving, Some(steps), rewards.as_ref(), &wanted)?;
+        // The states outside the support were not asked for, but later steps read their values.
+        let tracked = self.arithmetic.choose(&support, &vector.tracked, &self.arithmetic.zero())?;
+        Ok(Vector { tracked, support, ..vector })
     }
 
     fn absorption(
