@@ -177,6 +177,7 @@ fn stiff_rates_and_huge_times_have_their_exponentials() {
     check(&model, "P=? [ !y U[1e12,2e12] y ]", real(-1).exp() - real(-2).exp());
     check(&model, "R=? [ C<=1e12 ]", (1 - real(-1).exp()) * 1e12);
     check(&model, "P=? [ G<=1e-3 !x ]", real(-1000).exp());
+    check(&model, "P>1e-200 [ G<=4e-4 !x ]", real(1));
     check(&model, "P=? [ F=1e30 x ]", real(0.5));
 }
 

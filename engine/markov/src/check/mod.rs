@@ -97,6 +97,9 @@ fn retry_comparison(effort: &mut Effort, error: &Error) -> Result<()> {
         )));
     }
     effort.is_exact = effort.bits >= PAIR_BITS;
+    if effort.is_exact {
+        effort.scale = Magnitude::power_of_two(-i64::from(TINY_BITS));
+    }
     effort.raise();
     Ok(())
 }
