@@ -1,9 +1,11 @@
-//! The reference table of chains, whose answers come from Storm, PRISM and closed forms.
+//! The reference tables of models, whose answers come from Storm, PRISM and closed forms.
 
 use std::fs;
 
+use serde_json::Value;
+
 use super::{assert_default_accuracy, assert_near};
-use crate::support::{Run, number, shared, spinney};
+use crate::support::{Run, decimal, number, shared, spinney};
 
 /// Rows with at most this many states are quick.
 const QUICK: u64 = 2000;
@@ -36,6 +38,45 @@ fn check(is_chosen: impl Fn(&str, u64) -> bool, threads: u32) {
         checked += 1;
     }
     assert!(checked > 0);
+}
+
+/// Holds each row of the table in a folder. `arguments` turns the cells that follow the model's name into options.
+fn check_folder(name: &str, arguments: impl Fn(&[&str]) -> Vec<[String; 2]>) {
+    let folder = shared("markov").join(name);
+    let table = fs::read_to_string(folder.join("expected.tsv")).unwrap();
+    let rows: Vec<Vec<_>> = table.lines().map(|row| row.split('\t').collect()).collect();
+    let first = rows[0].iter().position(|&title| title == "states").unwrap();
+    assert!(rows.len() > 1);
+    for row in &rows[1..] {
+        // This shows only if the test fails.
+        println!("{row:?}");
+        let [states, value, good_to, ..] = row[first..] else { panic!() };
+        let mut command = spinney(&format!("markov {} --json", row[0]));
+        let report = Run::of(command.current_dir(&folder).args(arguments(&row[1..]).concat())).json();
+        assert_eq!(report["states"], states);
+        let [result]: &[Value; 1] = report["results"].as_array().unwrap()[..].try_into().unwrap();
+        if matches!(value, "true" | "false" | "inf") {
+            assert_eq!((&result["value"], &result["error_bound"]), (&value.into(), &"0".into()));
+        } else {
+            let bound = assert_near(result, "value", &number(value), &number(good_to));
+            assert!(bound <= number("1e-9") * decimal(&result["value"]).max(&number("1")), "{result}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_row_of_the_benchmark_suite_is_matched() {
+    check_folder("suite", |cells| {
+        let options = [["--properties", cells[0]], ["--const", cells[1]]].into_iter();
+        options.filter(|[_, value]| *value != "-").map(|option| option.map(String::from)).collect()
+    });
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_small_model_is_matched() {
+    check_folder("small", |cells| vec![["--property".into(), cells[0].into()]]);
 }
 
 #[test]
