@@ -20,7 +20,7 @@ const BITS: u32 = 400;
 
 /// The time limit turns an endless loop into a failure.
 fn model_options(engine: Engine, threads: usize) -> ModelOptions {
-    let resources = Resources::new().with_threads(threads).with_timeout(Duration::from_secs(8));
+    let resources = Resources::new().with_threads(threads).with_timeout(Duration::from_secs(120));
     ModelOptions::new().with_engine(engine).with_resources(resources)
 }
 

@@ -85,22 +85,22 @@ fn check(model: &Model, case: &Case, options: &Options, limit: Option<f64>, cont
 
 #[test]
 fn small_dtmcs_agree_with_the_exact_solver() {
-    check_seeds(Kind::Dtmc, Engine::Sparse, 1..9, 150);
+    check_seeds(Kind::Dtmc, Engine::Sparse, 1..9, 300);
 }
 
 #[test]
 fn small_symbolic_dtmcs_agree_with_the_exact_solver() {
-    check_seeds(Kind::Dtmc, Engine::Symbolic, 1..9, 60);
+    check_seeds(Kind::Dtmc, Engine::Symbolic, 1..9, 500);
 }
 
 #[test]
 fn small_mdps_agree_with_the_exact_solver() {
-    check_seeds(Kind::Mdp, Engine::Auto, 1..9, 150);
+    check_seeds(Kind::Mdp, Engine::Auto, 1..9, 300);
 }
 
 #[test]
 fn small_ctmcs_agree_with_the_exact_solver() {
-    check_seeds(Kind::Ctmc, Engine::Auto, 1..8, 60);
+    check_seeds(Kind::Ctmc, Engine::Auto, 1..8, 300);
 }
 
 #[test]
@@ -110,10 +110,10 @@ fn larger_dtmcs_agree_with_the_exact_solver() {
 
 #[test]
 fn larger_mdps_agree_with_the_exact_solver() {
-    check_seeds(Kind::Mdp, Engine::Auto, 28..34, 2);
+    check_seeds(Kind::Mdp, Engine::Auto, 28..34, 4);
 }
 
 #[test]
 fn larger_ctmcs_agree_with_the_exact_solver() {
-    check_seeds(Kind::Ctmc, Engine::Auto, 28..32, 2);
+    check_seeds(Kind::Ctmc, Engine::Auto, 28..32, 4);
 }

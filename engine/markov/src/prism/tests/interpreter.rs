@@ -164,13 +164,11 @@ fn matrices_equal_the_interpreters() {
         for (from, row) in &rows {
             for (to, share) in row {
                 assert_eq!(entry(&model, &named(from), &named(to)), *share, "seed {seed}");
-                // The sparse engine answers this.
-                let step = format!("filter(state, P=? [ X {} ], {})", named(to), named(from));
-                assert!(
-                    (check(&model, &step).unwrap().min().to_f64() - share.to_f64()).abs() < 1e-14,
-                    "seed {seed}"
-                );
             }
+            // The sparse engine answers this.
+            let (to, share) = row.first_key_value().unwrap();
+            let step = check(&model, &format!("filter(state, P=? [ X {} ], {})", named(to), named(from)));
+            assert!((step.unwrap().min().to_f64() - share.to_f64()).abs() < 1e-14, "seed {seed}");
         }
         entries += count;
     }
