@@ -117,8 +117,9 @@ fn is_final(
     let least = inexact.filter_map(|(size, _)| size).min().unwrap_or_default();
     let format_error = greatest.times_power_of_two(2 - i64::from(answer.precision()));
     let is_met = bound <= effort.required(greatest);
-    let is_merged =
-        request.is_delta_too_large(error) || (request.precision.is_some() && error.merging > error.rounding);
+    // Merged rounding noise falls with the rounding, so more bits are tried once before δ is blamed.
+    let has_tried = request.precision.is_some() || effort.bits >= PAIR_BITS;
+    let is_merged = request.is_delta_too_large(error) || (has_tried && error.merging > error.rounding);
     let is_at_best = is_merged || bound <= format_error;
     if is_met && (is_costly || bound <= effort.desired(least).max(format_error))
         || is_at_best && (is_met || !request.is_binding())

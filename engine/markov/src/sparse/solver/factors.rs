@@ -8,13 +8,13 @@ use std::collections::BinaryHeap;
 
 use spinney_core::{Lease, Result};
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, greatest};
 use super::equations::Equations;
 use super::real::Real;
 use crate::sparse::pattern::NONE;
 use crate::sparse::{CHECK_INTERVAL, Pattern};
 
-/// An order of elimination that keeps the fill-in small, and estimates of what it costs.
+/// An order of elimination, and estimates of what complete factors cost in it.
 pub(super) struct Order {
     /// The unknown at each position.
     unknowns: Vec<u32>,
@@ -23,12 +23,34 @@ pub(super) struct Order {
 }
 
 impl Order {
-    /// The order of the unknowns themselves.
-    pub fn natural(count: usize) -> Self {
-        Self { unknowns: (0..count as u32).collect(), entries: 0.0, operations: 0.0 }
+    /// An order in which an unknown comes after those that it is most likely to move to, as far as cycles allow. Factors
+    /// without fill-in then lose only the less likely paths.
+    pub fn of_flow<T: Real>(equations: &Equations<T>, policy: &[u32]) -> Self {
+        let pattern = &equations.pattern;
+        let likely = |unknown: usize| {
+            let entries = pattern.entries(policy[unknown] as usize);
+            let least = greatest(&equations.weights[entries.clone()]).scaled(0.5);
+            entries
+                .filter(move |&entry| equations.weights[entry] >= least)
+                .map(|entry| pattern.columns[entry] as usize)
+        };
+        let (mut unknowns, mut is_seen, mut path) =
+            (Vec::with_capacity(policy.len()), vec![false; policy.len()], Vec::new());
+        for root in 0..policy.len() {
+            path.extend((!std::mem::replace(&mut is_seen[root], true)).then(|| (root, likely(root))));
+            while let Some((unknown, targets)) = path.last_mut() {
+                if let Some(target) = targets.find(|&target| !std::mem::replace(&mut is_seen[target], true)) {
+                    path.push((target, likely(target)));
+                } else {
+                    unknowns.push(*unknown as u32);
+                    path.pop();
+                }
+            }
+        }
+        Self { unknowns, entries: 0.0, operations: 0.0 }
     }
 
-    /// The approximate minimum degree order.
+    /// The approximate minimum degree order, which keeps the fill-in small.
     pub fn sparse<T: Real>(pattern: &Pattern, policy: &[u32], arithmetic: &Arithmetic<T>) -> Result<Self> {
         let _memory = arithmetic.reserve(0, 12 * pattern.columns.len() + 32 * policy.len())?;
         let (mut starts, mut columns) = (vec![0], Vec::new());
@@ -82,7 +104,6 @@ impl<T: Real> Triangle<T> {
 }
 
 pub(super) struct Factors<T> {
-    /// It is empty if there is no fill-in.
     unknowns: Vec<u32>,
     lower: Triangle<T>,
     /// Its rows are divided by their pivots.
@@ -93,17 +114,17 @@ pub(super) struct Factors<T> {
 }
 
 impl<T: Real> Factors<T> {
-    /// The factors are complete if an order is given. The unknown `pinned` is kept at 0.
+    /// The unknown `pinned` is kept at 0.
     pub fn new(
         equations: &Equations<T>,
         policy: &[u32],
         pinned: Option<usize>,
-        order: Option<Order>,
+        Order { unknowns, .. }: Order,
+        is_complete: bool,
         arithmetic: &Arithmetic<T>,
     ) -> Result<Self> {
-        let (count, pattern, is_complete) = (policy.len(), &equations.pattern, order.is_some());
+        let (count, pattern) = (policy.len(), &equations.pattern);
         let memory = arithmetic.reserve(3 * count, 8 * count)?;
-        let unknowns = order.map(|order| order.unknowns).unwrap_or_default();
         let mut positions: Vec<_> = (0..count).collect();
         unknowns.iter().enumerate().for_each(|(position, &unknown)| positions[unknown as usize] = position);
         let (mut lower, mut upper, mut scales) =
@@ -113,8 +134,7 @@ impl<T: Real> Factors<T> {
         // The current row has a weight for each position that is marked with its own.
         let (mut weights, mut marks) = (vec![T::zero(); count], vec![NONE; count]);
         let (mut earlier, mut later, mut paid) = (BinaryHeap::new(), Vec::new(), 0);
-        for position in 0..count {
-            let unknown = unknowns.get(position).map_or(position, |&unknown| unknown as usize);
+        for (position, unknown) in unknowns.iter().map(|&unknown| unknown as usize).enumerate() {
             let (row, mark) = (policy[unknown] as usize, position as u32);
             let mut exit = equations.exits[row].clone();
             let mut add =
@@ -167,28 +187,15 @@ impl<T: Real> Factors<T> {
         Ok(Self { unknowns, lower, upper, scales, _memory: memory })
     }
 
-    pub fn is_complete(&self) -> bool {
-        !self.unknowns.is_empty()
-    }
-
-    /// Replaces a right-hand side by the solution.
-    pub fn solve(&self, x: &mut [T]) {
-        if self.is_complete() {
-            let mut ordered: Vec<_> =
-                self.unknowns.iter().map(|&unknown| x[unknown as usize].clone()).collect();
-            self.substitute(&mut ordered);
-            self.unknowns.iter().zip(ordered).for_each(|(&unknown, value)| x[unknown as usize] = value);
-        } else {
-            self.substitute(x);
+    /// Replaces a right-hand side by the solution. `ordered` is scratch space.
+    pub fn solve(&self, x: &mut [T], ordered: &mut Vec<T>) {
+        ordered.resize(self.scales.len(), T::zero());
+        for (position, (scale, &unknown)) in self.scales.iter().zip(&self.unknowns).enumerate() {
+            ordered[position] = self.lower.sum(position, x[unknown as usize].clone(), ordered).times(scale);
         }
-    }
-
-    fn substitute(&self, x: &mut [T]) {
-        for (position, scale) in self.scales.iter().enumerate() {
-            x[position] = self.lower.sum(position, x[position].clone(), x).times(scale);
-        }
-        for position in (0..self.scales.len()).rev() {
-            x[position] = self.upper.sum(position, x[position].clone(), x);
+        for (position, &unknown) in self.unknowns.iter().enumerate().rev() {
+            ordered[position] = self.upper.sum(position, ordered[position].clone(), ordered);
+            x[unknown as usize] = ordered[position].clone();
         }
     }
 }

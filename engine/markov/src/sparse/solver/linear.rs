@@ -104,7 +104,7 @@ impl<'a, T: Real> Linear<'a, T> {
             }
             let correction = if self.is_direct {
                 let mut correction = residuals.clone();
-                self.precondition(&mut correction);
+                self.precondition(&mut correction, &mut Vec::new());
                 correction
             } else {
                 self.bicgstab(&residuals, &tolerances)?
@@ -142,17 +142,22 @@ impl<'a, T: Real> Linear<'a, T> {
             }
         }
         if self.factors.is_none() {
-            if self.is_direct && order.is_none() {
-                order = Some(if count <= SMALL {
-                    Order::natural(count)
-                } else {
-                    Order::sparse(pattern, &self.policy, arithmetic)?
-                });
-            }
-            let factors = Factors::new(self.equations, &self.policy, self.reference, order, arithmetic)?;
+            let order = match order {
+                Some(order) => order,
+                None if self.is_direct && count > SMALL => Order::sparse(pattern, &self.policy, arithmetic)?,
+                None => Order::of_flow(self.equations, &self.policy),
+            };
+            let factors = Factors::new(
+                self.equations,
+                &self.policy,
+                self.reference,
+                order,
+                self.is_direct,
+                arithmetic,
+            )?;
             if self.reference.is_some() {
                 self.times = vec![arithmetic.one.clone(); count];
-                factors.solve(&mut self.times);
+                factors.solve(&mut self.times, &mut Vec::new());
             }
             self.factors = Some(factors);
         }
@@ -179,9 +184,9 @@ impl<'a, T: Real> Linear<'a, T> {
     }
 
     /// Replaces residuals by the correction that the factors give for them.
-    fn precondition(&self, x: &mut Vec<T>) {
+    fn precondition(&self, x: &mut Vec<T>, scratch: &mut Vec<T>) {
         let own = self.reference.map(|reference| (self.policy[reference] as usize, x[reference].clone()));
-        self.factors.iter().for_each(|factors| factors.solve(x));
+        self.factors.iter().for_each(|factors| factors.solve(x, scratch));
         if let Some((row, residual)) = own {
             let gain = self.equations.sum(row, &residual, x).over(&self.equations.sum(
                 row,
@@ -196,7 +201,7 @@ impl<'a, T: Real> Linear<'a, T> {
     /// The best correction that a limited run of BiCGSTAB finds. It measures residuals in units of their tolerances.
     fn bicgstab(&mut self, residuals: &[T], tolerances: &[T]) -> Result<Vec<T>> {
         let (count, one) = (residuals.len(), &self.arithmetic.one);
-        let _memory = self.arithmetic.reserve(11 * count, 0)?;
+        let _memory = self.arithmetic.reserve(12 * count, 0)?;
         let dot = |a: &[T], b: &[T]| a.iter().zip(b).fold(T::zero(), |sum, (a, b)| sum.plus(&a.times(b)));
         let norm = |a: &[T]| a.iter().fold(T::zero(), |most, value| value.abs().greater(&most));
         let scales: Vec<_> = tolerances.iter().map(|tolerance| one.over(tolerance)).collect();
@@ -213,14 +218,14 @@ impl<'a, T: Real> Linear<'a, T> {
         let add = |sum: &mut [T], factor: &T, terms: &[T]| {
             sum.iter_mut().zip(terms).for_each(|(sum, term)| *sum = sum.plus(&factor.times(term)))
         };
-        let mut iterations = 0;
+        let (mut iterations, mut scratch) = (0, Vec::new());
         while iterations < self.patience().max(self.iterations) && least > goal {
             self.arithmetic.resources.check()?;
             iterations += 1;
-            let advance = |along: &[T], image: &mut [T], step: &mut Vec<T>| {
+            let mut advance = |along: &[T], image: &mut [T], step: &mut Vec<T>| {
                 step.clear();
                 step.extend(along.iter().zip(tolerances).map(|(value, tolerance)| value.times(tolerance)));
-                self.precondition(step);
+                self.precondition(step, &mut scratch);
                 self.apply(step, image, |unknown, left| left.times(&scales[unknown]))
             };
             advance(&direction, &mut image, &mut step)?;
