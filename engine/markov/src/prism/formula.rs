@@ -20,6 +20,7 @@ pub(crate) struct Formula {
     pub root: TermId,
 }
 
+#[allow(clippy::large_enum_variant, reason = "a property has only a few inputs")]
 pub(crate) enum Input {
     /// A set that the model stores.
     Label(String),

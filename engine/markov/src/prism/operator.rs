@@ -15,7 +15,7 @@ const NESTED_PATHS: &str = "nested temporal operators are not supported";
 
 #[derive(Debug)]
 pub(super) enum Operator {
-    Measure { direction: Option<Direction>, threshold: Option<(Binary, Expression)>, measure: Measure },
+    Measure { direction: Option<Direction>, threshold: Option<(Binary, Expression)>, measure: Box<Measure> },
     Filter { filter: Filter, operand: Expression, states: Option<Expression> },
 }
 
@@ -184,8 +184,11 @@ impl Parser<'_> {
             return Err(self.next.error(NESTED_PATHS));
         }
         let is_boolean = threshold.is_some();
-        let operator =
-            self.old_filter(Operator::Measure { direction, threshold, measure }, is_boolean, word)?;
+        let operator = self.old_filter(
+            Operator::Measure { direction, threshold, measure: measure.into() },
+            is_boolean,
+            word,
+        )?;
         self.expect("]")?;
         Ok(operator)
     }
