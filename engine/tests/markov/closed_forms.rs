@@ -315,3 +315,15 @@ fn a_choice_with_an_infinite_reward_does_not_hide_a_free_cycle() {
         check(&model, "filter(state, Rmin=? [ C ], s=2)", real(1));
     }
 }
+
+#[test]
+fn arithmetic_goes_on_with_a_probability_below_the_least_number() {
+    for engine in BOTH {
+        let model =
+            build("dtmc module m x : bool; [] !x -> 0.5 : (x'=true) + 0.5 : true; endmodule", engine, 1);
+        let tiny = "P=? [ G<=1000000000000 !x ]";
+        for property in [format!("filter(avg, {tiny})"), format!("{tiny} / 3"), format!("-2 * {tiny}")] {
+            check(&model, &property, real(0));
+        }
+    }
+}

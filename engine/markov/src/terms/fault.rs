@@ -15,6 +15,7 @@ pub(crate) enum Cause {
     NotReal,
     NotWhole,
     TooLarge,
+    TooSmall,
     Undecidable,
     /// The index of the variable that is assigned to.
     OutOfRange(usize),
@@ -44,7 +45,7 @@ impl Fault {
             }
             Cause::NotReal => format!("{} has no real value", place.shown()),
             Cause::NotWhole => format!("{value} is not an integer (`/` does not round, but `floor` does)"),
-            Cause::TooLarge => format!("a number lies beyond 2^±{}", limits::NUMBER_BITS),
+            Cause::TooLarge | Cause::TooSmall => format!("a number lies beyond 2^±{}", limits::NUMBER_BITS),
             Cause::Undecidable => {
                 format!("an inexact value is too close to call with {} bits", limits::ENCLOSURE_BITS)
             }

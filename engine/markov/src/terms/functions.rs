@@ -50,8 +50,9 @@ pub(super) fn power(base: &Rational, exponent: &Rational) -> Outcome {
     }
     let (low, high) = hull(logarithms(base)?.map(|logarithm| logarithm * exponent));
     // An integer that is too long for the branch above fails here, so integers are always exact.
-    if low.clone().abs().max(high.clone().abs()).to_f64() > 0.693 * f64::from(NUMBER_BITS) {
-        return Err(Cause::TooLarge);
+    let limit = 0.693 * f64::from(NUMBER_BITS);
+    if low.to_f64() < -limit || high.to_f64() > limit {
+        return Err(if high.to_f64() < -limit { Cause::TooSmall } else { Cause::TooLarge });
     }
     Ok(Number::between(
         directed(&low, Round::Down, Float::exp_round)?,
@@ -84,7 +85,7 @@ fn limited(value: Rational) -> Outcome {
     if bits(&value) <= NUMBER_BITS {
         Ok(Number::Exact(value))
     } else if value.numer().significant_bits().abs_diff(value.denom().significant_bits()) >= NUMBER_BITS {
-        Err(Cause::TooLarge)
+        Err(if value.numer().cmp_abs(value.denom()).is_lt() { Cause::TooSmall } else { Cause::TooLarge })
     } else {
         outwards(&value, &value)
     }

@@ -6,6 +6,7 @@ use spinney_core::Magnitude;
 
 use super::functions::{self, Outcome};
 use super::{Binary, Cause, Fault, TermId, Unary};
+use crate::limits::NUMBER_BITS;
 
 /// The probabilities of a command may miss 1 by one part in this many, as in PRISM.
 const SUM_TOLERANCE: u32 = 100_000;
@@ -170,7 +171,15 @@ impl Number {
             } else if !is_monotone {
                 return Err(Cause::Undecidable);
             }
-            let results = [function(a, c)?, function(a, d)?, function(b, c)?, function(b, d)?];
+            // The enclosure of a probability may well end below the least number.
+            let corner = |x, y| match function(x, y) {
+                Err(Cause::TooSmall) => {
+                    let tiny = Rational::from(1) >> (NUMBER_BITS / 2);
+                    Ok(Self::Between(if *a < 0 || *c < 0 { -tiny.clone() } else { 0.into() }, tiny))
+                }
+                outcome => outcome,
+            };
+            let results = [corner(a, c)?, corner(a, d)?, corner(b, c)?, corner(b, d)?];
             let ends = || results.iter().filter_map(Self::ends).flatten();
             let (low, high) = ends().min().zip(ends().max()).ok_or(Cause::Undecidable)?;
             Ok(Self::between(low.clone(), high.clone()))

@@ -104,5 +104,5 @@ fn formulas_that_double_are_evaluated_once() {
     };
     assert_eq!(state(&tower("+", "2/x").unwrap(), "f60=pow(2,60)"), [true, false]);
     assert_refused(tower("*", "x"), 1, "beyond 2^");
-    assert_refused(tower("*", "x/3"), 1, "beyond 2^");
+    assert_refused(tower("*", "x/3"), 1, "too close to call");
 }
