@@ -10,6 +10,7 @@
 
 #[macro_use]
 mod boundary;
+mod input;
 #[macro_use]
 mod leaf;
 mod real;
@@ -32,6 +33,7 @@ mod diagram;
 
 mod cursor;
 mod local_matrix;
+mod reordered;
 mod weighted;
 mod worst_case;
 

@@ -19,11 +19,11 @@ pub mod weighted;
 pub use accuracy::{ErrorBound, Magnitude, Norm};
 pub use diagram::{
     Bounded, Branch, Comparison, Diagram, Dot, Entries, Function, Link, LocalMatrix, Manager, NodeCount,
-    Operator, Paths, Reduction, Settings, Snapshot, Statistics,
+    Operator, Paths, Reduction, Reordered, Settings, Snapshot, Statistics,
 };
 pub use error::{Error, Result};
 pub use limits::{MAX_PRECISION, MAX_VARIABLES};
 pub use num_complex;
-pub use resources::{Cancel, Lease, MAX_THREADS, Resources, prefer_huge_pages};
+pub use resources::{Cancel, Lease, MAX_THREADS, Resources, prefer_huge_pages, with_default_floats};
 pub use rug;
 pub use values::Value;

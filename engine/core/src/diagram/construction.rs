@@ -2,10 +2,11 @@
 
 use super::handle::{Bounded, Diagram, check_count};
 use super::manager::Manager;
-use crate::accuracy::Norm;
+use crate::accuracy::{Magnitude, Norm, RunningError};
 use crate::error::{Error, Result};
-use crate::operations::build::{Dense, Sparse};
+use crate::operations::build::{Dense, Sparse, tag_count};
 use crate::operations::{Outcome, Worker};
+use crate::resources::with_default_floats;
 use crate::tables::Id;
 use crate::values::Value;
 use crate::values::arithmetic::{self, Rounded};
@@ -15,12 +16,12 @@ use crate::values::arithmetic::{self, Rounded};
 impl<V: Value> Manager<V> {
     /// The constant 0.
     pub fn zero(&self) -> Diagram<V> {
-        Diagram::new(self, Id::ZERO, 0)
+        Diagram::constant(self, Id::ZERO)
     }
 
     /// The constant 1.
     pub fn one(&self) -> Diagram<V> {
-        Diagram::new(self, Id::ONE, 0)
+        Diagram::constant(self, Id::ONE)
     }
 
     /// The diagram that is `value` everywhere.
@@ -48,7 +49,10 @@ impl<V: Value> Manager<V> {
     /// # Ok::<(), spinney::Error>(())
     /// ```
     pub fn variable(&self, variable: u32) -> Result<Diagram<V>> {
-        self.node(variable, &self.zero(), &self.one())
+        check_count(variable.saturating_add(1))?;
+        let set = self
+            .compute_exactly(0, variable + 1, &|worker, _| worker.make_node(variable, Id::ZERO, Id::ONE))?;
+        Ok(set.known_set_if(true))
     }
 
     /// The set where each listed variable has its value. It is empty if a variable is given both.
@@ -160,7 +164,7 @@ impl<V: Value> Manager<V> {
     }
 
     fn dense(&self, strides: &[usize], entries: &[V]) -> Result<Bounded<V>> {
-        self.compute(0, (Norm::Max, strides.len() as u32), &|worker, leaves| {
+        self.compute(tag_count(entries.len()), (Norm::Max, strides.len() as u32), &|worker, leaves| {
             let leaf = &|worker: &mut Worker, index: usize| {
                 worker.make_leaf(leaves, Rounded::exact(entries[index].clone()))
             };
@@ -176,11 +180,11 @@ impl<V: Value> Manager<V> {
     ) -> Result<Bounded<V>> {
         check_count(variables)?;
         let mut keys = keys.zip(0..).map(|(key, place)| Ok((key?, place))).collect::<Result<Vec<_>>>()?;
-        if !(0..keys.len()).all(|place| arithmetic::is_finite(value(place))) {
+        if !with_default_floats(|| (0..keys.len()).all(|place| arithmetic::is_finite(value(place)))) {
             return Err(Error::NotFinite);
         }
         keys.sort_unstable();
-        self.compute(0, (Norm::Max, variables), &|worker, leaves| {
+        self.compute(tag_count(keys.len()), (Norm::Max, variables), &|worker, leaves| {
             let sparse = Sparse {
                 variables,
                 keys: &keys,
@@ -188,10 +192,17 @@ impl<V: Value> Manager<V> {
                     let term = |&(_, place): &(u128, usize)| {
                         Rounded::exact(value(place).clone()).canonical(self.precision())
                     };
-                    match keys[run].iter().map(term).reduce(|sum, term| sum.plus(&term)) {
-                        Some(sum) => worker.make_leaf(leaves, sum),
-                        None => Ok(Outcome::exact(Id::ZERO)),
-                    }
+                    // A slack is rounded up at each addition, which would compound over a long run. So the
+                    // errors of all but the last sum are added up in full precision.
+                    let mut earlier = Magnitude::ZERO;
+                    let sum = keys[run].iter().map(term).reduce(|sum, term| {
+                        earlier += sum.error().into();
+                        Rounded::exact(sum.value).plus(&term)
+                    });
+                    let Some(sum) = sum else { return Ok(Outcome::exact(Id::ZERO)) };
+                    Ok(worker
+                        .make_leaf(leaves, sum)?
+                        .after(RunningError::new(earlier.into(), Default::default())))
                 },
             };
             sparse.build(worker, 0, 0..keys.len())

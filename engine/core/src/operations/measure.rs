@@ -32,20 +32,18 @@ impl Distance<'_> {
         }
 
         let key = Key::new(self.tag, a.min(b), a.max(b), 0);
-        if let Some(known) = worker.cache.get_number(key) {
+        if let Some(known) = worker.cache_get_number(key) {
             return Ok(Magnitude::from_words(known));
         }
 
-        let variable = worker.top(a).variable.min(worker.top(b).variable);
-        let ((a0, a1), (b0, b1)) = (worker.cofactors(a, variable), worker.cofactors(b, variable));
+        let (_, [(a0, b0), (a1, b1)]) = worker.split(a, b);
         let is_large = |a: Id, b: Id| a != b && !(a.is_leaf() && b.is_leaf());
         let (low, high) = worker.both(is_large(a0, b0) && is_large(a1, b1), |worker, high| {
             if high { self.mean(worker, a1, b1) } else { self.mean(worker, a0, b0) }
         })?;
 
         let result = if self.norm == Norm::Max { low.max(high) } else { (low + high).times_power_of_two(-1) };
-        let (exponent, mantissa) = result.to_words();
-        worker.cache.put_number(key, exponent, mantissa);
+        worker.cache_put_number(key, result.to_words());
         Ok(result)
     }
 }

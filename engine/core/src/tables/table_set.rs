@@ -1,14 +1,17 @@
 //! The unique table, the leaf table and the operation cache of one manager.
 
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::cache::Cache;
+use super::compaction::Pin;
 use super::demand::Peaks;
 use super::interrupt::Interrupt;
 use super::leaves::Leaves;
 use super::nodes::{Node, Nodes};
+use super::roots::Names;
 use super::shortage::Shortage;
+use super::sizing::Sizing;
 use super::store::Store;
 use super::weighted::WeightedNodes;
 use super::worker_state::WorkerStates;
@@ -32,6 +35,15 @@ pub(crate) struct Tables<V> {
     pub cache: Cache,
     pub worker_states: WorkerStates,
     pub peaks: Peaks,
+    pub(super) names: Names,
+    /// Compaction waits while this has clones.
+    pub(super) pin: Pin,
+    /// A garbage collection that waits for large operations to end.
+    pub(super) put_off: Option<Sizing>,
+    /// Whether the next large operation is unlikely to fit before a pause.
+    pub(super) is_running_low: AtomicBool,
+    /// The number of threads that made nodes between the last two pauses.
+    pub(super) callers: usize,
     pub(super) resources: Resources,
     /// Counts the memory of the tables' arrays against the cap.
     pub(super) lease: Lease,
@@ -46,10 +58,18 @@ pub(crate) struct Tables<V> {
     pub(super) next_tag: AtomicU64,
     /// The recursion steps of all operations so far.
     steps: AtomicU64,
+    /// The steps among them that had to follow one another.
+    critical_path: AtomicU64,
 }
 
 impl<V: Value> Tables<V> {
-    pub fn new(delta: Magnitude, precision: u32, capacity: usize, resources: Resources) -> Result<Self> {
+    /// Tables of `first` slots each, which a collection leaves with at least `least`.
+    pub fn new(
+        delta: Magnitude,
+        precision: u32,
+        [first, least]: [usize; 2],
+        resources: Resources,
+    ) -> Result<Self> {
         let mut tables = Self {
             nodes: Nodes::new(),
             leaves: Leaves::new(delta, precision, Lease::new(&resources.budget)),
@@ -57,16 +77,22 @@ impl<V: Value> Tables<V> {
             cache: Cache::new(),
             worker_states: WorkerStates::default(),
             peaks: Peaks::default(),
+            names: Names::default(),
+            pin: Pin::default(),
+            put_off: None,
+            is_running_low: AtomicBool::new(false),
+            callers: 1,
             lease: Lease::new(&resources.budget),
             resources,
-            least_capacity: capacity.clamp(2, Store::<Node>::MAX_CAPACITY),
+            least_capacity: least.clamp(2, Store::<Node>::MAX_CAPACITY),
             collections: 0,
             pauses: 0,
             interrupt: Interrupt::default(),
             next_tag: AtomicU64::new(FIRST_FRESH_TAG.into()),
             steps: AtomicU64::new(0),
+            critical_path: AtomicU64::new(0),
         };
-        if !tables.allocate() || tables.leaves.add_constants().is_err() {
+        if !tables.allocate(first) || tables.leaves.add_constants().is_err() {
             return Err(tables.resources.budget.exhausted());
         }
         Ok(tables)
@@ -81,10 +107,16 @@ impl<V: Value> Tables<V> {
         self.steps.load(Relaxed)
     }
 
+    pub fn critical_path(&self) -> u64 {
+        self.critical_path.load(Relaxed)
+    }
+
     /// Workers report their steps in batches, so most small operations have none to add and write nothing.
-    pub fn count_steps(&self, steps: usize) {
+    #[inline]
+    pub fn count_steps(&self, steps: usize, critical_path: usize) {
         if steps > 0 {
             self.steps.fetch_add(steps as u64, Relaxed);
+            self.critical_path.fetch_add(critical_path.min(steps) as u64, Relaxed);
         }
     }
 
