@@ -8,7 +8,7 @@ use crate::prism::Definition;
 /// The accuracy of a check. Threads, memory and time are those that the model was built with.
 ///
 /// By default the error bound is at most 1e-9, or that fraction of an answer above 1. It is also at most a millionth
-/// of the answer, unless that is a difference of nearly equal values.
+/// of the answer, unless that is a difference of nearly equal values or comes from a long run of a CTMC.
 ///
 /// ```
 /// use spinney::Magnitude;

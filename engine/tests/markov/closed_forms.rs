@@ -164,6 +164,10 @@ fn huge_step_bounds_are_reached() {
     let model = sparse(&ruin("mdp", 20, 7, &["0.4", "0.5"]));
     check_closely(&model, "Pmax=? [ F<=1000000000000 x=20 ]", real(7) / 20);
     check(&model, "Tmin=? [ C<=1000000000000 ]", real(1e12));
+    let slow = sparse(
+        "mdp module m x : bool; [] !x -> 1e-12 : (x'=true) + 1-1e-12 : true; [] !x -> true; endmodule",
+    );
+    check(&slow, "Pmax>0 [ F<=1000000000000 x ]", real(1));
 }
 
 #[test]

@@ -40,7 +40,7 @@ pub(super) fn solve(graph: &Graph, task: &Task<Set>) -> Attempt<Box<dyn Solution
         }
         _ if task.effort.is_exact => solve_in::<Fraction>(graph, task),
         ..=f64::MANTISSA_DIGITS => solve_in::<f64>(graph, task),
-        ..=PAIR_BITS => solve_in::<pair::Pair>(graph, task),
+        bits if bits <= PAIR_BITS => solve_in::<pair::Pair>(graph, task),
         _ => solve_in::<Float>(graph, task),
     }
 }

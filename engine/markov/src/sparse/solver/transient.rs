@@ -41,6 +41,7 @@ struct Run<'a, T> {
     /// A bound on the values after `length` steps.
     ceiling: Magnitude,
     wanted: &'a Set,
+    is_qualitative: bool,
 }
 
 impl<T: Real> Sparse<'_, T> {
@@ -86,8 +87,17 @@ impl<T: Real> Sparse<'_, T> {
         }
         let start: Vec<_> =
             step.states.iter().map(|&state| vector.bounds[state as usize][1].clone()).collect();
-        let outcome =
-            Run { step: &step, arithmetic, length, window, tail, ceiling, wanted }.outcome(start)?;
+        let outcome = Run {
+            step: &step,
+            arithmetic,
+            length,
+            window,
+            tail,
+            ceiling,
+            wanted,
+            is_qualitative: self.is_qualitative,
+        }
+        .outcome(start)?;
         if !arithmetic.allows(outcome.roundings) {
             return Err(Failure::Imprecise);
         }
@@ -112,7 +122,7 @@ impl<T: Real> Sparse<'_, T> {
         self.report.steps += length;
         self.report.is_costly |=
             time.is_some() && window[1] as f64 * step.probabilities.len() as f64 > COSTLY;
-        self.report.stopping = self.report.stopping + outcome.stopping;
+        self.report.stopping += outcome.stopping;
         self.in_range(vector)
     }
 }
@@ -165,6 +175,14 @@ impl<T: Real> Run<'_, T> {
         let Self { step, arithmetic, .. } = *self;
         if values.iter().zip(next).any(|(value, next)| value.is_zero() != next.is_zero()) {
             return Ok(None);
+        } else if self.is_qualitative {
+            // The values that are 0 will stay so, and nothing else is asked.
+            return Ok(Some(Outcome {
+                values: values.to_vec(),
+                roundings: 0.0,
+                error: self.ceiling,
+                stopping: Magnitude::ZERO,
+            }));
         }
         let mut changes = values.iter().zip(next).map(|(value, next)| next.minus(value));
         let first = if step.has_exits { None } else { changes.next() }.unwrap_or_else(T::zero);
