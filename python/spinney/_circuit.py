@@ -22,12 +22,13 @@ class Circuit:
         path: FilePath,
         *,
         inputs: Constants | None = None,
-        phases: Literal["qiskit", "specification"] = "qiskit",
+        phases: Literal["qiskit", "specification"] | None = None,
         **limits: Unpack[Limits],
     ) -> "Circuit":
         """Reads an OpenQASM 2 or 3 file. `inputs` gives its `input` parameters values, such as 0.1 or "pi/4".
 
-        `phases` says whose global phase `U` and `cu3` have, where Qiskit and the specification differ.
+        `phases` says whose global phase `U` and `cu3` have, where Qiskit and the specification differ. By default
+        it is Qiskit's, with a warning if that can change probabilities.
         """
         return _read(file(path), inputs, phases, limits)
 
@@ -36,7 +37,7 @@ class Circuit:
         text: str,
         *,
         inputs: Constants | None = None,
-        phases: Literal["qiskit", "specification"] = "qiskit",
+        phases: Literal["qiskit", "specification"] | None = None,
         **limits: Unpack[Limits],
     ) -> "Circuit":
         """Reads OpenQASM 2 or 3 text, as `open` reads a file."""
@@ -80,7 +81,7 @@ class Circuit:
         return f"<Circuit of {self.qubits} qubits and {self.gate_count} gates>"
 
 
-def _read(source: Source, inputs: Constants | None, phases: str, limits: Limits) -> Circuit:
+def _read(source: Source, inputs: Constants | None, phases: str | None, limits: Limits) -> Circuit:
     circuit = Circuit(partial(_native.read_circuit, source, as_text(inputs), phases, complete(limits, Limits)))
     for note in circuit._native.notes:
         warnings.warn(note, stacklevel=3)

@@ -6,6 +6,7 @@
 
 mod angle;
 mod ball;
+mod builder;
 mod circuit;
 mod dense;
 mod enclosure;
@@ -22,6 +23,7 @@ mod samples;
 mod simulation;
 mod state;
 
+pub use builder::CircuitBuilder;
 pub use circuit::Circuit;
 pub(crate) use circuit::Instruction;
 pub(crate) use evaluator::{Evaluator, PreciseMatrix};
