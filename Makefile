@@ -21,8 +21,8 @@ RELEASE ?= 49bb083
 TARGET = qasm prism explicit load
 SECONDS = 600
 
-.PHONY: build run install uninstall study bench bench-drivers bench-c qiskit-cases fuzz lint setup clean
-.PHONY: test soak test-install test-compatibility test-builds test-packages test-models
+.PHONY: build run install uninstall study bench bench-drivers bench-c python qiskit-cases fuzz lint setup clean
+.PHONY: test soak test-python test-wheel test-install test-compatibility test-builds test-packages test-models
 
 build: setup
 	cargo build --release --locked -p spinney-cli
@@ -45,13 +45,13 @@ target/study/circuits/%.qasm: build
 	@mkdir -p $(@D) && target/release/spinney generate $(subst _, ,$*) > $@
 
 # Spinney beside its peers, written to docs/performance.md and the README. ONLY=wide,markov chooses sections.
-bench: bench-drivers target/peers-venv/installed
+bench: bench-drivers python target/peers-venv/installed
 	@sh scripts/setup.sh time
 	cargo build --profile $(CARGO_PROFILE) --locked -p spinney-cli -p spinney-bench --bin spinney --example spinney-bench
 	cargo build --profile $(CARGO_PROFILE) --locked --examples --manifest-path bench/oxidd/Cargo.toml \
 		--target-dir "$(TARGET_DIR)"
-	PYTHONPATH=bench SPINNEY_BUILT="$(BUILT)" OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 QULACS_NUM_THREADS=1 \
-		target/peers-venv/bin/python -B -m compare \
+	PYTHONPATH="bench:$(BUILT)/python" SPINNEY_BUILT="$(BUILT)" \
+		OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 QULACS_NUM_THREADS=1 RAYON_NUM_THREADS=1 target/peers-venv/bin/python -B -m compare \
 		--circuits "$(CIRCUITS)" --models "$(MODELS)" --threads $(THREADS) --only "$(ONLY)" $(if $(QUICK),--quick)
 
 # The C++ programs of `bench`, for Spinney, BuDDy and any Sylvan.
@@ -60,12 +60,26 @@ bench-drivers: setup
 	cargo build --profile $(CARGO_PROFILE) --locked -p spinney-ffi
 	sh bench/drivers/build.sh "$(BUILT)"
 
+# The Python package, ready to import from $(BUILT)/python. Unlike `pip install`, this shares cargo's other builds.
+python: setup
+	@sh scripts/setup.sh venv
+	cargo build --profile $(CARGO_PROFILE) --locked -p spinney-python --features extension
+	rm -rf "$(BUILT)/python" && mkdir "$(BUILT)/python" && cp -R python/spinney "$(BUILT)/python"
+	cp "$(BUILT)/libspinney_python.so" "$(BUILT)/python/spinney/_native.abi3.so"
+
+define make-venv
+@sh scripts/setup.sh venv
+python3 -m venv $(@D)
+$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+@touch $@
+endef
+
 .PRECIOUS: target/%-venv/installed
 target/%-venv/installed: bench/%.txt
-	@sh scripts/setup.sh venv
-	python3 -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
-	@touch $@
+	$(make-venv)
+
+target/python-venv/installed: python/requirements.txt
+	$(make-venv)
 
 # Writes the reference cases in tests/qiskit again. The tests themselves need no Python.
 qiskit-cases: target/cases-venv/installed
@@ -81,6 +95,16 @@ test: setup
 	sh scripts/test.sh
 	RUSTFLAGS="--cfg loom" cargo test --locked -p spinney-core --lib --target-dir target/loom loom_
 	$(MAKE) test-install
+	$(MAKE) test-python
+
+test-python: target/python-venv/installed
+	$(MAKE) python CARGO_PROFILE=dev
+	PYTHONPATH="$(abspath $(TARGET_DIR))/debug/python" target/python-venv/bin/python -B -m pytest --quiet
+
+# Apart from `test`, because it builds the engine again.
+test-wheel: setup
+	@sh scripts/setup.sh git venv
+	sh tests/wheel.sh
 
 # Ten minutes of many threads on one manager. `test` runs a few seconds of the same.
 soak: setup
@@ -120,13 +144,13 @@ fuzz: setup
 lint: setup target/lint-venv/installed
 	@sh scripts/setup.sh rustfmt clippy
 	cargo fmt --all --check
-	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --locked --workspace --all-targets --features spinney-python/extension -- -D warnings
 	rustfmt --check --edition 2024 bench/oxidd/src/peer.rs fuzz/src/fuzz.rs
-	target/lint-venv/bin/ruff format --no-cache --config bench/pyproject.toml --check scripts
+	target/lint-venv/bin/ruff format --no-cache --config bench/pyproject.toml --check scripts python
 	target/lint-venv/bin/ruff format --check bench
-	target/lint-venv/bin/ruff check --no-cache --config bench/pyproject.toml scripts
+	target/lint-venv/bin/ruff check --no-cache --config bench/pyproject.toml scripts python
 	target/lint-venv/bin/ruff check bench
-	target/lint-venv/bin/mypy --config-file bench/pyproject.toml bench/compare scripts
+	target/lint-venv/bin/mypy --config-file bench/pyproject.toml bench/compare scripts python/spinney python/backend
 
 setup:
 	@sh scripts/setup.sh

@@ -11,7 +11,7 @@ import tomllib
 from importlib.metadata import version
 from pathlib import Path
 
-from . import costs, hosting, markov, rivals, scaling, workloads
+from . import costs, hosting, markov, rivals, scaling, variational, workloads
 from .circuits import GIVEN_SETS, has_set
 from .measure import BUILT, MEMORY, ROOT, BenchmarkError, Setup
 from .pages import PAGE, README, publish
@@ -22,6 +22,7 @@ SECTIONS = {
     "dense": rivals.dense,
     "speed": rivals.speed,
     "generated": rivals.generated,
+    "variational": variational.against_aer,
     "markov": markov.against_storm,
     "pointwise": rivals.against_oxidd,
     "workloads": workloads.workloads,
