@@ -14,6 +14,7 @@ mod gate;
 mod library;
 mod limits;
 mod numbers;
+mod observable;
 mod options;
 #[cfg(test)]
 mod oracle;
@@ -26,6 +27,7 @@ pub use circuit::Circuit;
 pub(crate) use circuit::Instruction;
 pub(crate) use evaluator::{Evaluator, PreciseMatrix};
 pub(crate) use gate::{Gate, MatrixId};
+pub use observable::{Observable, Pauli};
 pub use options::{Options, Progress, Representation, Strategy};
 pub use samples::Samples;
-pub use state::{Amplitude, Difference, State};
+pub use state::{Amplitude, Difference, Expectation, Marginal, State};

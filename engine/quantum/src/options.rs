@@ -1,10 +1,13 @@
 //! How a circuit is to be simulated.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::sync::Arc;
 
 use spinney_core::accuracy::Request;
 use spinney_core::{Magnitude, Resources, with_default_floats};
+
+use crate::State;
 
 /// The way that gates are applied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -67,6 +70,7 @@ pub struct Options {
     representation: Option<Representation>,
     pub(crate) accuracy: Request,
     pub(super) resources: Resources,
+    pub(super) initial: Option<State>,
     progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
@@ -134,6 +138,25 @@ impl Options {
         self
     }
 
+    /// Starts from a state in place of |0…0⟩. It must have the circuit's qubits, in any form and precision. Its
+    /// bound is added to that of the result, and counts against the largest error.
+    ///
+    /// Its diagrams are read under its own deadline and cancel switch, as in every other use of it.
+    ///
+    /// ```
+    /// use spinney::quantum::{Circuit, Options};
+    ///
+    /// let turn = Circuit::from_qasm("qreg q[1]; U(pi/2, 0, 0) q;")?;
+    /// let half = turn.simulate(&Options::new())?;
+    /// let whole = turn.simulate(&Options::new().with_initial(&half))?;
+    /// assert!((whole.amplitude("1")?.to_complex64().re - 1.0).abs() <= whole.error().total().to_f64());
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_initial(self, state: impl Borrow<State>) -> Self {
+        Self { initial: Some(state.borrow().clone()), ..self }
+    }
+
     /// Sets the threads, memory cap, deadline and cancel switch.
     #[must_use]
     pub fn with_resources(self, resources: Resources) -> Self {
@@ -170,6 +193,7 @@ impl fmt::Debug for Options {
             .field("precision", &self.accuracy.precision)
             .field("delta", &self.accuracy.delta)
             .field("max_error", &self.accuracy.max_error)
+            .field("initial", &self.initial)
             .finish_non_exhaustive()
     }
 }

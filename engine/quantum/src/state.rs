@@ -3,24 +3,32 @@
 mod amplitude;
 mod conversion;
 mod difference;
+mod expectation;
 mod factor;
 mod files;
+mod given;
 mod graph;
+mod marginal;
 mod product;
 mod ranking;
+mod readout;
 mod sampling;
 #[cfg(test)]
 mod tests;
+mod transfer;
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Write;
 use std::path::Path;
+use std::sync::Arc;
 
 pub use amplitude::Amplitude;
 pub use difference::Difference;
+pub use expectation::Expectation;
 pub(crate) use factor::{Description, Factor, Part, inverse};
+pub use marginal::Marginal;
 use num_complex::{Complex32, Complex64};
 use product::{AnyProduct, Product};
 use rug::float::OrdFloat;
@@ -32,7 +40,9 @@ use spinney_core::source::quoted;
 use spinney_core::{
     Error, ErrorBound, Magnitude, NodeCount, Resources, Result, Statistics, with_default_floats,
 };
+pub(crate) use transfer::{Outline, Target, Transfer};
 
+use crate::Observable;
 use crate::dense::Array;
 use crate::numbers::Leaf;
 use crate::options::Representation;
@@ -41,7 +51,7 @@ use crate::options::Representation;
 ///
 /// Bit strings have the highest qubit on the left. A state is kept in one [`Representation`], or as a
 /// product of smaller states that each have their own. Every method works on those forms directly, under the
-/// memory cap, deadline and cancel switch that the simulation had.
+/// memory cap, deadline and cancel switch that the simulation had. A state never changes, and clones share it.
 ///
 /// ```
 /// use spinney::quantum::{Circuit, Options};
@@ -54,8 +64,9 @@ use crate::options::Representation;
 /// assert_eq!(counts["00"] + counts["11"], 1000);
 /// # Ok::<(), spinney::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct State {
-    product: Box<dyn AnyProduct>,
+    product: Arc<dyn AnyProduct>,
     /// Its error holds both for the exact product of the factors and for the amplitudes as they are read.
     description: Description,
 }
@@ -92,7 +103,32 @@ impl State {
             // The exact state has length 1.
             description.error.rounding += share * (Magnitude::ONE + description.error.total());
         }
-        Self { product, description }
+        Self { product: product.into(), description }
+    }
+
+    /// The state with these 2^n amplitudes, as an array under the limits of `resources`. Bit k of an index is
+    /// qubit k. The length must be within 1e-6 of 1, and the exact state is the given one scaled to length 1.
+    ///
+    /// ```
+    /// use spinney::quantum::State;
+    /// use spinney::{Resources, num_complex::Complex64};
+    ///
+    /// let state = State::from_amplitudes(&[0.6, 0.0, 0.8, 0.0].map(Complex64::from), &Resources::new())?;
+    /// assert_eq!(state.amplitude("10")?.to_complex64().re, 0.8);
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn from_amplitudes(amplitudes: &[Complex64], resources: &Resources) -> Result<Self> {
+        with_default_floats(|| given::state(amplitudes, resources))
+    }
+
+    /// The same amplitudes with a larger bound.
+    pub(crate) fn with_error(mut self, error: ErrorBound) -> Self {
+        self.description.error = error;
+        self
+    }
+
+    pub(crate) fn outlines(&self) -> Result<Vec<Outline>> {
+        self.product.outlines()
     }
 
     /// The number of qubits.
@@ -225,6 +261,37 @@ impl State {
         })
     }
 
+    /// The expectation value of an observable. Its bound is about twice that of the state, times the sum of the
+    /// sizes of the factors of all terms that are not constant.
+    ///
+    /// ```
+    /// use spinney::quantum::{Circuit, Observable, Options};
+    ///
+    /// let circuit = Circuit::from_qasm("qreg q[200]; U(pi/3, 0, 0) q[0]; CX q[0], q[199];")?;
+    /// let energy = circuit.simulate(&Options::new())?.expectation(&Observable::parse("Z0*Z199 + 4*Z199")?)?;
+    /// assert!((energy.value().to_f64() - 3.0).abs() <= energy.error_bound().to_f64());
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn expectation(&self, observable: &Observable) -> Result<Expectation> {
+        observable.check_qubits(self.qubits())?;
+        with_default_floats(|| self.product.expectation(observable, self.error().total()))
+    }
+
+    /// The probabilities of the outcomes of measuring these distinct qubits, without sampling. Their bound is
+    /// about twice that of the state.
+    ///
+    /// ```
+    /// use spinney::quantum::{Circuit, Options};
+    ///
+    /// let state = Circuit::from_qasm("qreg q[200]; U(pi/3, 0, 0) q[7];")?.simulate(&Options::new())?;
+    /// let marginal = state.marginal(&[7, 100])?;
+    /// assert!((marginal.probabilities()["01"].to_f64() - 0.25).abs() <= marginal.error_bound().to_f64());
+    /// # Ok::<(), spinney::Error>(())
+    /// ```
+    pub fn marginal(&self, qubits: &[u32]) -> Result<Marginal> {
+        with_default_floats(|| self.product.marginal(qubits, self.error().total()))
+    }
+
     /// How far this state is from another of as many qubits, whatever their forms, precisions and variable orders.
     /// It compares the exact products of weights and factors, which [`amplitude`](Self::amplitude) rounds.
     ///
@@ -299,7 +366,7 @@ impl State {
     fn load_as<V: Leaf>(saved: &Saved, resources: &Resources) -> Result<Self> {
         let (factors, description) = files::read::<V>(saved, resources)?;
         let product = Product { factors, precision: saved.precision(), resources: resources.clone() };
-        Ok(Self { product: Box::new(product), description })
+        Ok(Self { product: Arc::new(product), description })
     }
 
     /// Draws the state for Graphviz, with qubits `q0`, `q1` and so on in the nodes, and numbers to six digits.

@@ -34,14 +34,17 @@ pub(crate) struct Array<V: Entry> {
 impl<V: Entry> Array<V> {
     /// The array of no bits whose one entry is 1. It can grow to `room` bits without a copy.
     pub fn unit(room: u32, precision: u32, resources: &Resources) -> Result<Self> {
-        let mut array = Self::unfilled(0, room, precision, resources)?;
-        array.grow(0)?;
+        let mut array = Self::zeros_with_room(0, room, precision, resources)?;
         array.set(0, integer(1, precision));
         Ok(array)
     }
 
     pub fn zeros(bits: u32, precision: u32, resources: &Resources) -> Result<Self> {
-        let mut array = Self::unfilled(bits, bits, precision, resources)?;
+        Self::zeros_with_room(bits, bits, precision, resources)
+    }
+
+    pub fn zeros_with_room(bits: u32, room: u32, precision: u32, resources: &Resources) -> Result<Self> {
+        let mut array = Self::unfilled(bits, room, precision, resources)?;
         array.grow(bits)?;
         Ok(array)
     }
@@ -149,6 +152,17 @@ impl<V: Entry> Array<V> {
     #[inline]
     pub fn set(&mut self, index: usize, value: V) {
         self.chunks[index / LANES].set_lane(index % LANES, value.split());
+    }
+
+    /// Sets each entry from its index.
+    pub fn fill(&mut self, mut entry: impl FnMut(usize) -> V) -> Result<()> {
+        for index in 0..1 << self.bits {
+            if index & ((1 << self.block_bits) - 1) == 0 {
+                self.resources.check()?;
+            }
+            self.set(index, entry(index));
+        }
+        Ok(())
     }
 
     pub(super) fn is_parallel(&self) -> bool {

@@ -1,6 +1,7 @@
 //! The complex types that an array can hold, and the arithmetic of their parts.
 
-use std::ops::Add;
+use std::borrow::Borrow;
+use std::ops::{Add, AddAssign, SubAssign};
 
 use rug::{Assign, Float};
 use spinney_core::{Magnitude, Value};
@@ -15,7 +16,9 @@ pub(crate) trait Entry: Value {
 }
 
 /// A part of an [`Entry`]. Each operation rounds to nearest, at the precision of the number that it changes.
-pub(crate) trait Real: Clone + PartialEq + Send + Sync {
+pub(crate) trait Real:
+    Clone + PartialEq + Send + Sync + for<'a> AddAssign<&'a Self> + for<'a> SubAssign<&'a Self>
+{
     /// The mantissa bits of a type that the processor has.
     const MACHINE_BITS: Option<u32>;
     /// An operation that underflows loses at most half of 2 to this power.
@@ -23,11 +26,14 @@ pub(crate) trait Real: Clone + PartialEq + Send + Sync {
 
     /// A type of 53 bits for sums of squares.
     type Square: Copy + Default + PartialOrd + Add<Output = Self::Square> + Send;
+    /// A type of at least 53 bits for sums of products.
+    type Sum: Real + Value;
 
     fn integer(value: i8, precision: u32) -> Self;
     fn equals(&self, value: i8) -> bool;
     fn is_number(&self) -> bool;
     fn approximate(&self) -> f64;
+    fn widened(&self) -> impl Borrow<Self::Sum>;
     fn set(&mut self, value: &Self);
     fn set_product(&mut self, a: &Self, b: &Self);
 
@@ -74,6 +80,7 @@ macro_rules! machine_entry {
             const LEAST_EXPONENT: i64 = Self::MIN_EXP as i64 - Self::MANTISSA_DIGITS as i64;
 
             type Square = f64;
+            type Sum = f64;
 
             fn integer(value: i8, _: u32) -> Self {
                 value.into()
@@ -89,6 +96,11 @@ macro_rules! machine_entry {
 
             fn approximate(&self) -> f64 {
                 (*self).into()
+            }
+
+            #[inline(always)]
+            fn widened(&self) -> impl Borrow<f64> {
+                f64::from(*self)
             }
 
             #[inline(always)]
@@ -147,6 +159,7 @@ impl Real for Float {
     const LEAST_EXPONENT: i64 = -(1 << 28);
 
     type Square = Magnitude;
+    type Sum = Self;
 
     fn integer(value: i8, precision: u32) -> Self {
         Self::with_val(precision, value)
@@ -162,6 +175,10 @@ impl Real for Float {
 
     fn approximate(&self) -> f64 {
         self.to_f64()
+    }
+
+    fn widened(&self) -> impl Borrow<Self> {
+        self
     }
 
     fn set(&mut self, value: &Self) {

@@ -15,9 +15,11 @@ mod program;
 mod rounding;
 mod schedule;
 mod step;
+mod sums;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use array::{Array, MAX_BITS};
 pub(crate) use entry::Entry;
 pub(crate) use step::Step;
+pub(crate) use sums::Masks;

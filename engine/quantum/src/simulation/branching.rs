@@ -41,6 +41,8 @@ struct Branch<V: Leaf> {
 struct Sampler<'a, V: Leaf> {
     context: &'a Context<'a, V>,
     script: &'a Script,
+    /// All wires, in rising order.
+    wires: &'a [u32],
     /// By wire.
     variables: &'a [u32],
     representation: Representation,
@@ -58,11 +60,21 @@ pub(super) fn run<V: Leaf>(
     shots: u64,
     seed: u64,
 ) -> Result<Result<Samples, Overrun>> {
-    let variables = plan(context, &mut script);
+    let wires = &Vec::from_iter(0..context.circuit.qubits());
+    let variables = context.start.arrange(wires, plan(context, &mut script));
     let sample = |representation, step_limit| {
         let (script, variables, random) = (&script, &variables[..], ChaCha8Rng::seed_from_u64(seed));
         sample(
-            Sampler { context, script, variables, representation, step_limit, random, waiting: Vec::new() },
+            Sampler {
+                context,
+                script,
+                wires,
+                variables,
+                representation,
+                step_limit,
+                random,
+                waiting: Vec::new(),
+            },
             shots,
         )
     };
@@ -77,6 +89,7 @@ pub(super) fn run<V: Leaf>(
     let gate_cost =
         if fits { 2f64.powi(qubits as i32) * costs.step(Representation::Dense) } else { f64::INFINITY };
     let mut diagrams = VecDeque::from([Representation::Weighted, Representation::Mtbdd]);
+    diagrams.retain(|&diagram| context.start.cost(wires, diagram, costs) < ARRAY_GATES * gate_cost);
     let mut allowance = FIRST_ALLOWANCE * costs.operation;
     while let Some(diagram) = diagrams.pop_front().filter(|_| gate_cost > costs.operation) {
         let has_rivals = fits || !diagrams.is_empty();
@@ -110,14 +123,13 @@ fn plan<V: Leaf>(context: &Context<V>, script: &mut Script) -> Vec<u32> {
 }
 
 fn sample<V: Leaf>(mut sampler: Sampler<V>, shots: u64) -> Result<Result<Samples, Overrun>> {
-    let Sampler { context, representation, .. } = sampler;
-    let mut register = context.register(representation, context.circuit.qubits())?;
+    let Sampler { context, wires, variables, representation, .. } = sampler;
+    let mut register = context.register(representation, wires, variables)?;
     if context.options.strategy == Strategy::Textbook {
         register.insert_all()?;
     }
     let first = Branch { stepper: Stepper::new(register), next: 0, bits: Integer::new(), shots };
     sampler.waiting.extend((shots > 0).then_some(first));
-    let wires = Vec::from_iter(0..context.circuit.qubits());
     let mut counts = Counts::new(context.resources());
     let mut samples = Samples {
         counts: BTreeMap::new(),
@@ -137,7 +149,7 @@ fn sample<V: Leaf>(mut sampler: Sampler<V>, shots: u64) -> Result<Result<Samples
         }
         let progress = branch.next.max(1) as f64 / sampler.script.steps.len().max(1) as f64;
         let mut product = Product::new(context, sampler.script);
-        product.push_register(branch.stepper.register, &wires, sampler.variables)?;
+        product.push_register(branch.stepper.register, wires, variables)?;
         let state = product.into_state()?;
         let error = state.error() * Magnitude::new(1.0 + LENGTH_TOLERANCE);
         if error.total() > context.attempt.limit {

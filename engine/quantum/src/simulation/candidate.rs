@@ -41,14 +41,16 @@ impl<'a, V: Leaf> Candidate<'a, V> {
         representation: Representation,
         dependencies: &Dependencies<'a>,
         order: Order,
+        wires: &[u32],
     ) -> Result<Self> {
-        let (gates, wires) = (dependencies.schedule(order), dependencies.wires);
-        let stepper = Stepper::new(context.register(representation, wires)?);
+        let gates = dependencies.schedule(order);
         let variables = if representation == Representation::Dense || order == Order::File {
-            layout::natural(wires)
+            layout::natural(dependencies.wires)
         } else {
-            layout::variables(gates.iter().copied(), context.matrices.shapes(), wires)
+            layout::variables(gates.iter().copied(), context.matrices.shapes(), dependencies.wires)
         };
+        let variables = context.start.arrange(wires, variables);
+        let stepper = Stepper::new(context.register(representation, wires, &variables)?);
         Ok(Self {
             context,
             gates,

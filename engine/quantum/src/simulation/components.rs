@@ -1,5 +1,6 @@
-//! Groups of wires that share no gate. The state is the product of theirs, so each is simulated alone.
+//! Groups of wires that share no gate and no factor of the start. The state is the product of theirs, so each is simulated alone.
 
+use super::start::Start;
 use crate::Gate;
 
 pub(super) struct Component {
@@ -14,7 +15,7 @@ impl Component {
         Self { wires: (0..wires).collect(), gates }
     }
 
-    pub fn split(gates: Vec<Gate>, wires: u32) -> Vec<Self> {
+    pub fn split(gates: Vec<Gate>, wires: u32, start: &Start) -> Vec<Self> {
         // This is a union-find forest, in which the root of a tree is its lowest wire.
         let mut parents: Vec<_> = (0..wires as usize).collect();
         let root = |parents: &mut [usize], mut wire: usize| {
@@ -24,11 +25,13 @@ impl Component {
             }
             wire
         };
-        for gate in &gates {
-            for &(control, _) in &gate.controls {
-                let [a, b] = [control, gate.target].map(|wire| root(&mut parents, wire as usize));
-                parents[a.max(b)] = a.min(b);
-            }
+        let by_gates =
+            gates.iter().flat_map(|gate| gate.controls.iter().map(|&(control, _)| [control, gate.target]));
+        let by_start =
+            start.outlines.iter().flat_map(|factor| factor.qubits.windows(2).map(|pair| [pair[0], pair[1]]));
+        for pair in by_gates.chain(by_start) {
+            let [a, b] = pair.map(|wire| root(&mut parents, wire as usize));
+            parents[a.max(b)] = a.min(b);
         }
 
         // By wire: its component, and its place in that.

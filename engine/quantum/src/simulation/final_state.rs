@@ -23,7 +23,7 @@ pub(super) fn run<V: Leaf>(context: &Context<V>, mut script: Script) -> Result<R
     let components = if forced.is_some() {
         vec![Component::whole(gates, qubits)]
     } else {
-        Component::split(gates, qubits)
+        Component::split(gates, qubits, context.start)
     };
     let mut product = Product::new(context, &script);
     product.bound.charge(error);
@@ -31,7 +31,10 @@ pub(super) fn run<V: Leaf>(context: &Context<V>, mut script: Script) -> Result<R
     let overrun =
         |error, done: usize| Ok(Err(Overrun { error, progress: done.max(1) as f64 / total.max(1) as f64 }));
     for component in components {
-        if forced.is_none() && component.wires.len() == 1 {
+        if forced.is_none()
+            && component.wires.len() == 1
+            && context.start.factors(&component.wires).is_empty()
+        {
             push_qubit(context, &component, &mut product);
             done += component.gates.len();
             continue;
@@ -61,13 +64,14 @@ pub(super) fn run<V: Leaf>(context: &Context<V>, mut script: Script) -> Result<R
     }
 }
 
-/// The state of a wire that meets no other is the first column of the product of its gates.
+/// The state of a wire that starts in a basis state and meets no other is a column of the product of its gates.
 fn push_qubit<V: Leaf>(context: &Context<V>, component: &Component, product: &mut Product<V>) {
     let precision = context.attempt.precision;
     let matrices = component.gates.iter().map(|gate| &context.matrices[gate.matrix]);
     let matrix =
         matrices.fold(Matrix::identity(V::Wide::bits(precision)), |earlier, later| later.times(&earlier));
-    let [zero, _, one, _] = matrix.entries;
+    let [a, b, c, d] = matrix.entries;
+    let [zero, one] = if context.start.known(component.wires[0]) == Some(true) { [b, d] } else { [a, c] };
     let [(zero, first), (one, second)] = [zero, one].map(|entry| V::narrow(entry, precision));
     let error = rounding(matrix.error + first.hypot(second));
     product.push(vec![(Part::Qubit([zero, one]), vec![0])], error, &component.wires);

@@ -23,6 +23,7 @@ mod script;
 mod search;
 mod sifting;
 mod simplify;
+mod start;
 mod stepper;
 mod swaps;
 #[cfg(test)]
@@ -34,6 +35,7 @@ use num_complex::{Complex32, Complex64};
 use script::Script;
 use search::{Attempt, Overrun};
 use spinney_core::{Error, Result, with_default_floats};
+use start::Start;
 
 use crate::numbers::Leaf;
 use crate::{Circuit, Options, Samples, State};
@@ -69,8 +71,8 @@ impl Task for Shots {
 }
 
 impl Circuit {
-    /// Runs the circuit on |0…0⟩, up to its final measurements. It starts again, with a smaller δ or
-    /// more bits, if the bound passes the error that the options allow.
+    /// Runs the circuit on |0…0⟩ or the options' initial state, up to its final measurements. It starts again,
+    /// with a smaller δ or more bits, if the bound passes the error that the options allow.
     ///
     /// A [dynamic](Self::is_dynamic) circuit has no one final state: use [`sample`](Self::sample).
     ///
@@ -87,7 +89,12 @@ impl Circuit {
         if let Some(error) = self.first_dynamic() {
             return Err(error.into());
         }
-        with_default_floats(|| self.search(options, &FinalState))
+        with_default_floats(|| {
+            let start = Start::new(self, options)?;
+            let state = self.search(options, &start, &FinalState)?;
+            let error = start.total_error(state.error());
+            Ok(state.with_error(error))
+        })
     }
 
     /// Runs any circuit `shots` times. Where it measures midway or resets, the shots are split among the
@@ -106,7 +113,11 @@ impl Circuit {
     pub fn sample(&self, shots: u64, seed: u64, options: &Options) -> Result<Samples> {
         State::check_shots(shots)?;
         if self.is_dynamic() {
-            return with_default_floats(|| self.search(options, &Shots { shots, seed }));
+            return with_default_floats(|| {
+                let start = Start::new(self, options)?;
+                let samples = self.search(options, &start, &Shots { shots, seed })?;
+                Ok(Samples { error: start.total_error(samples.error), ..samples })
+            });
         }
         let state = self.simulate(options)?;
         Ok(Samples {
@@ -120,19 +131,20 @@ impl Circuit {
         })
     }
 
-    fn search<T: Task>(&self, options: &Options, task: &T) -> Result<T::Output> {
-        let mut attempt = Attempt::first(&options.accuracy);
+    fn search<T: Task>(&self, options: &Options, start: &Start, task: &T) -> Result<T::Output> {
+        let request = start.remaining(options.accuracy)?;
+        let mut attempt = Attempt::first(&request);
         loop {
             let outcome = match attempt.precision {
-                24 => self.attempt::<Complex32, T>(options, attempt, task),
-                53 => self.attempt::<Complex64, T>(options, attempt, task),
-                _ => self.attempt::<rug::Complex, T>(options, attempt, task),
+                24 => self.attempt::<Complex32, T>(options, start, attempt, task),
+                53 => self.attempt::<Complex64, T>(options, start, attempt, task),
+                _ => self.attempt::<rug::Complex, T>(options, start, attempt, task),
             };
             attempt = match outcome {
                 Ok(Ok(output)) => return Ok(output),
-                Ok(Err(overrun)) => attempt.after(overrun, &options.accuracy)?,
+                Ok(Err(overrun)) => attempt.after(overrun, &request)?,
                 Err(error @ Error::MemoryLimit { .. }) => {
-                    attempt.after_memory_limit(&options.accuracy).ok_or(error)?
+                    attempt.after_memory_limit(&request).ok_or(error)?
                 }
                 Err(error @ Error::StepLimit) => attempt.after_step_limit().ok_or(error)?,
                 Err(error) => return Err(error),
@@ -143,10 +155,11 @@ impl Circuit {
     fn attempt<V: Leaf, T: Task>(
         &self,
         options: &Options,
+        start: &Start,
         attempt: Attempt,
         task: &T,
     ) -> Result<Result<T::Output, Overrun>> {
-        let (context, script) = Context::<V>::new(self, options, attempt)?;
+        let (context, script) = Context::<V>::new(self, options, start, attempt)?;
         task.run(&context, script)
     }
 }

@@ -37,7 +37,7 @@ pub(super) fn script<W: Wide>(
             let names = swaps::remove(gates, matrices, qubits);
             script.wires.iter_mut().for_each(|wire| *wire = names[*wire as usize]);
             // The rules that need |0⟩ come second, since they would break up the patterns of the others.
-            for starts_at_zero in [false, true] {
+            for starts_at_zero in [false, options.initial.is_none()] {
                 *error += Simplifier::new(matrices, qubits, delta, starts_at_zero).run(gates, resources)?;
             }
         } else if Block::is_long(gates, qubits) {

@@ -46,6 +46,8 @@ struct Fallback {
 
 struct Race<'a, V: Leaf> {
     context: &'a Context<'a, V>,
+    /// The component's wires in the circuit.
+    members: &'a [u32],
     costs: Costs,
     dependencies: Dependencies<'a>,
     /// Those that have not started, the next one last.
@@ -82,25 +84,31 @@ pub(super) fn run<V: Leaf>(
 }
 
 impl<'a, V: Leaf> Race<'a, V> {
-    fn new(context: &'a Context<V>, Component { wires, gates }: &'a Component) -> Self {
-        let (wires, shapes, resources) = (wires.len() as u32, context.matrices.shapes(), context.resources());
+    fn new(context: &'a Context<V>, Component { wires: members, gates }: &'a Component) -> Self {
+        let (wires, shapes, resources) =
+            (members.len() as u32, context.matrices.shapes(), context.resources());
         let (costs, forced) = (Costs::at(context.attempt.precision), context.options.representation());
         let dependencies = Dependencies::new(gates.iter().collect(), shapes, wires);
         let bytes = Array::<V>::bytes(wires, context.attempt.precision).to_f64();
         let memory_before = resources.memory_used();
         let fits = wires <= MAX_BITS && resources.has_room((bytes * (1.0 + TRIAL_SHARE)) as usize);
         let fallback = (forced.is_none() && fits).then(|| {
-            let cost =
-                costs.of_array(&dependencies.schedule(Order::Lazy), shapes, vec![false; wires as usize]);
+            let has_entered = members.iter().map(|&wire| context.start.known(wire).is_none()).collect();
+            let cost = costs.of_array(&dependencies.schedule(Order::Lazy), shapes, has_entered);
             Fallback { cost, bytes }
         });
         // A diagram cannot win if merely starting its operations costs more than the array.
         let is_small = fallback.is_some_and(|array| array.cost <= costs.operation * gates.len() as f64);
-        let is_allowed =
-            |(form, ..): &(Representation, _, _)| !is_small && forced.is_none_or(|forced| forced == *form);
+        // Nor does it run if copying the start into it would use up its trial.
+        let trial = fallback.map_or(f64::INFINITY, |array| TRIAL_SHARE * array.cost);
+        let is_allowed = |&(form, ..): &(Representation, _, _)| match forced {
+            Some(forced) => forced == form,
+            None => !is_small && context.start.cost(members, form, costs) < trial,
+        };
         let entrants = ENTRANTS.into_iter().rev().filter(is_allowed).collect();
         Self {
             context,
+            members,
             costs,
             dependencies,
             entrants,
@@ -115,8 +123,10 @@ impl<'a, V: Leaf> Race<'a, V> {
     }
 
     fn start(&mut self, (representation, order, handicap): (Representation, Order, f64)) -> Result<()> {
-        self.running
-            .push((Candidate::new(self.context, representation, &self.dependencies, order)?, handicap));
+        self.running.push((
+            Candidate::new(self.context, representation, &self.dependencies, order, self.members)?,
+            handicap,
+        ));
         Ok(())
     }
 

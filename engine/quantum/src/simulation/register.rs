@@ -28,10 +28,14 @@ pub(super) struct Register<V: Leaf> {
 pub(super) type Parts<V> = Vec<(Part<V>, Vec<u32>)>;
 
 impl<V: Leaf> Register<V> {
-    /// The state |0…0⟩, given a form that is still the number 1.
-    pub fn new(form: Box<dyn Form<V>>, variables: u32, precision: u32, delta: Magnitude) -> Self {
-        let (known, wide_bits) = (vec![Some(false); variables as usize], V::Wide::bits(precision));
-        Self { form, known, phase: None, bound: RunningBound::default(), wide_bits, delta }
+    pub fn new(
+        form: Box<dyn Form<V>>,
+        known: Vec<Option<bool>>,
+        bound: RunningBound,
+        precision: u32,
+        delta: Magnitude,
+    ) -> Self {
+        Self { form, known, phase: None, bound, wide_bits: V::Wide::bits(precision), delta }
     }
 
     pub fn try_clone(&self) -> Result<Self> {

@@ -17,9 +17,9 @@ pub(super) fn run<V: Leaf>(
     Component { wires, gates }: &Component,
     report: impl Fn(usize),
 ) -> Result<(Register<V>, Vec<u32>, usize)> {
-    let mut register = context.register(representation, wires.len() as u32)?;
+    let (variables, mut done) = (context.start.arrange(wires, layout::natural(wires.len() as u32)), 0);
+    let mut register = context.register(representation, wires, &variables)?;
     register.insert_all()?;
-    let (variables, mut done) = (layout::natural(wires.len() as u32), 0);
     while let Some(gate) = gates.get(done).filter(|_| !context.is_over_limit(&register)) {
         apply(context, &mut register, gate, &variables)?;
         done += 1;

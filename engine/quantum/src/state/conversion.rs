@@ -2,7 +2,7 @@
 
 use rug::Complex;
 use spinney_core::weighted::{Bounded, Vector};
-use spinney_core::{ErrorBound, Magnitude, Manager, Resources, Result, Settings, Value};
+use spinney_core::{Diagram, ErrorBound, Magnitude, Manager, Resources, Result, Settings, Value};
 
 use super::factor::{Factor, GUARD_BITS, Part, concatenated};
 use super::ranking;
@@ -35,7 +35,10 @@ impl<V: Leaf> Conversion<'_, V> {
             (Representation::Mtbdd, [Part::Mtbdd { diagram, exponent }]) => {
                 (Part::Mtbdd { diagram: diagram.clone(), exponent: *exponent }, ErrorBound::ZERO)
             }
-            (Representation::Mtbdd, _) => self.to_mtbdd(width)?,
+            (Representation::Mtbdd, _) => {
+                let (diagram, exponent, error) = self.to_mtbdd(width)?;
+                (Part::Mtbdd { diagram, exponent }, error)
+            }
             (Representation::Weighted, _) => {
                 let (vector, error) = self.to_weighted()?;
                 (Part::Weighted(vector), error)
@@ -64,31 +67,23 @@ impl<V: Leaf> Conversion<'_, V> {
         }
     }
 
-    /// The distance within which numbers near 1 differ only by noise. Very short mantissas have no bits to spare.
     fn noise(&self) -> Magnitude {
-        Magnitude::power_of_two(i64::from(NOISE_BITS.min(self.precision / 6)) - i64::from(self.precision))
+        noise(self.precision)
     }
 
     /// The product as a weighted vector in a new manager.
     fn import(&self, delta: Magnitude) -> Result<(Vector<V>, ErrorBound)> {
-        let settings = Settings::new().with_precision(self.precision).with_delta(delta);
-        let manager = Manager::new(settings.with_resources(self.resources.clone()))?;
+        let manager = manager(self.precision, delta, self.resources)?;
         manager.set_step_limit(self.step_limit);
-        let memory = self.resources.lease();
-        let (mut lists, mut exponent, mut next) = (Vec::new(), 0, 0..);
-        for factor in self.factors {
-            let (list, own) = factor.to_list(self.resources, &memory)?;
-            lists.push((list, Vec::from_iter(next.by_ref().take(factor.qubits.len()))));
-            exponent += own;
-        }
-        let named: Vec<_> = lists.iter().map(|(list, names)| (list, &names[..])).collect();
-        let Bounded { vector, error, .. } = manager.import_weighted(&named)?;
-        Ok((vector.times_power_of_two(exponent)?, error * Magnitude::power_of_two(exponent)))
+        let names = Vec::from_iter(0..concatenated(self.factors).len() as u32);
+        import(&Vec::from_iter(self.factors), &names, &manager)
     }
 
     /// The leaves are scaled so that the largest is near 1. If many small amplitudes hold much of the state, a δ
     /// that suits the largest would erase them, so a second attempt divides δ by the root of their number.
-    fn to_mtbdd(&self, width: u32) -> Result<(Part<V>, ErrorBound)> {
+    ///
+    /// It returns the diagram, the power of two that it is to be multiplied by, and the error.
+    pub fn to_mtbdd(&self, width: u32) -> Result<(Diagram<V>, i64, ErrorBound)> {
         let mut exponent = 0;
         if let [index] = &ranking::largest(self.factors, 1, self.precision, self.resources)?[..] {
             let mut largest = Magnitude::ONE;
@@ -102,13 +97,13 @@ impl<V: Leaf> Conversion<'_, V> {
             let (vector, error) = self.import(delta)?;
             let leaves = vector.times_power_of_two(-exponent)?.to_diagram(width)?;
             let added = leaves.error * Magnitude::power_of_two(exponent);
-            Ok((Part::Mtbdd { diagram: leaves.diagram, exponent }, error + added))
+            Ok((leaves.diagram, exponent, error + added))
         };
-        let (part, error) = attempt(self.noise())?;
+        let (diagram, _, error) = attempt(self.noise())?;
         if error.merging <= self.noise().times_power_of_two(MERGING_BITS) + error.rounding {
-            return Ok((part, error));
+            return Ok((diagram, exponent, error));
         }
-        drop(part);
+        drop(diagram);
         attempt(self.noise().times_power_of_two((-i64::from(width / 2) - exponent).min(0)))
     }
 
@@ -140,4 +135,37 @@ impl<V: Leaf> Conversion<'_, V> {
         }
         Ok(error)
     }
+}
+
+/// The distance within which numbers near 1 differ only by noise. Very short mantissas have no bits to spare.
+pub(super) fn noise(precision: u32) -> Magnitude {
+    Magnitude::power_of_two(i64::from(NOISE_BITS.min(precision / 6)) - i64::from(precision))
+}
+
+pub(super) fn manager<V: Leaf>(
+    precision: u32,
+    delta: Magnitude,
+    resources: &Resources,
+) -> Result<Manager<V>> {
+    Manager::new(
+        Settings::new().with_precision(precision).with_delta(delta).with_resources(resources.clone()),
+    )
+}
+
+/// The product of `factors` as a weighted vector, and its Euclidean error. `names` has the new names of their
+/// variables, one factor after another.
+pub(super) fn import<W: Leaf, V: Leaf>(
+    factors: &[&Factor<W>],
+    mut names: &[u32],
+    manager: &Manager<V>,
+) -> Result<(Vector<V>, ErrorBound)> {
+    let (mut lists, mut exponent, memory) = (Vec::new(), 0, manager.resources().lease());
+    for factor in factors {
+        let (list, own) = factor.to_list(manager.resources(), &memory)?;
+        lists.push((list, names.split_off(..factor.qubits.len()).unwrap_or_default()));
+        exponent += own;
+    }
+    let named: Vec<_> = lists.iter().map(|(list, names)| (list, *names)).collect();
+    let Bounded { vector, error, .. } = manager.import_weighted(&named)?;
+    Ok((vector.times_power_of_two(exponent)?, error * Magnitude::power_of_two(exponent)))
 }

@@ -1,15 +1,18 @@
 //! The factors of a state behind one interface, whatever their leaf type.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::io::Write;
 
 use rug::{Complex, Integer};
-use spinney_core::{Error, ErrorBound, NodeCount, Resources, Result, Statistics, Value};
+use spinney_core::{Error, ErrorBound, Magnitude, NodeCount, Resources, Result, Statistics, Value};
 
 use super::conversion::Conversion;
 use super::difference::Operand;
 use super::factor::{Description, Factor, GUARD_BITS, Part, concatenated};
-use super::{files, ranking, sampling};
+use super::readout::Readout;
+use super::{Expectation, Marginal, Outline, expectation, files, marginal, ranking, sampling};
+use crate::Observable;
 use crate::numbers::Leaf;
 use crate::options::Representation;
 
@@ -21,7 +24,7 @@ pub(super) struct Product<V: Leaf> {
 }
 
 /// A [`Product`] whose leaf type is forgotten. [`State`](crate::State) documents the methods.
-pub(super) trait AnyProduct: Send + Sync {
+pub(super) trait AnyProduct: Any + Send + Sync {
     fn qubits(&self) -> u32;
     fn precision(&self) -> u32;
     fn resources(&self) -> &Resources;
@@ -34,6 +37,10 @@ pub(super) trait AnyProduct: Send + Sync {
     fn amplitude(&self, values: &[bool]) -> Result<Complex>;
     fn largest(&self, count: usize) -> Result<Vec<Integer>>;
     fn sample(&self, description: &Description, shots: u64, seed: u64) -> Result<BTreeMap<String, u64>>;
+    /// `error` is the bound of the state.
+    fn expectation(&self, observable: &Observable, error: Magnitude) -> Result<Expectation>;
+    fn marginal(&self, qubits: &[u32], error: Magnitude) -> Result<Marginal>;
+    fn outlines(&self) -> Result<Vec<Outline>>;
     fn operands(&self) -> Vec<&dyn Operand>;
     fn convert(&self, representation: Representation) -> Result<(Box<dyn AnyProduct>, ErrorBound)>;
     fn write(&self, description: &Description, writer: &mut dyn Write) -> Result<()>;
@@ -112,6 +119,23 @@ impl<V: Leaf> AnyProduct for Product<V> {
 
     fn sample(&self, description: &Description, shots: u64, seed: u64) -> Result<BTreeMap<String, u64>> {
         sampling::sample(&self.factors, description, (shots, seed), self.precision, &self.resources)
+    }
+
+    fn expectation(&self, observable: &Observable, error: Magnitude) -> Result<Expectation> {
+        expectation::evaluate(
+            &self.factors,
+            observable,
+            error,
+            Readout::new::<V>(self.precision, &self.resources),
+        )
+    }
+
+    fn marginal(&self, qubits: &[u32], error: Magnitude) -> Result<Marginal> {
+        marginal::evaluate(&self.factors, qubits, error, Readout::new::<V>(self.precision, &self.resources))
+    }
+
+    fn outlines(&self) -> Result<Vec<Outline>> {
+        self.factors.iter().map(Outline::of).collect()
     }
 
     fn operands(&self) -> Vec<&dyn Operand> {

@@ -25,7 +25,7 @@ pub(super) struct Outcomes {
     pub error: ErrorBound,
 }
 
-/// A vector over the variables that have been put into it. It starts as the number 1.
+/// A vector over the variables that have been put into it. With none, it is a number.
 ///
 /// All errors are Euclidean. A method that takes a `length` needs it to be at least that of the vector.
 pub(super) trait Form<V: Leaf> {

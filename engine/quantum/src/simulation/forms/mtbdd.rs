@@ -5,7 +5,7 @@ use spinney_core::{Bounded, Diagram, ErrorBound, Magnitude, Manager, Norm, Resul
 use super::{Form, Outcomes, reciprocal};
 use crate::Representation;
 use crate::dense::Array;
-use crate::numbers::{Leaf, Wide};
+use crate::numbers::{Leaf, Wide, integers};
 use crate::simulation::bound::rounding;
 use crate::simulation::operation::Operation;
 use crate::state::Part;
@@ -14,6 +14,8 @@ use crate::state::Part;
 const MIXES_PER_MEASURE: u32 = 6;
 /// A rescaling by less than 2 to this power waits for the next operation without controls.
 const URGENT_SHIFT: i32 = 3;
+/// This is beyond the exponent of any state of length 1, and within the range of rug's numbers.
+const MAX_SHIFT: i64 = 1 << 28;
 
 /// The vector is 2^`exponent` · `diagram`.
 #[derive(Clone)]
@@ -36,9 +38,20 @@ struct Scaling {
 }
 
 impl<V: Leaf> Mtbdd<V> {
-    pub fn new(manager: &Manager<V>, variables: u32, rescales: bool) -> Self {
-        let scaling = rescales.then(Scaling::default);
-        Self { diagram: manager.one(), exponent: 0, variables, absent: variables, scaling }
+    pub fn new(diagram: Diagram<V>, exponent: i64, variables: u32, absent: u32, rescales: bool) -> Self {
+        Self { diagram, exponent, variables, absent, scaling: rescales.then(Scaling::default) }
+    }
+
+    /// Brings the leaves of a diagram that was made elsewhere to the scale on which δ is meant.
+    pub fn settle(&mut self, length: Magnitude) -> Result<ErrorBound> {
+        let rescales = self.scaling.is_some();
+        let shift = self.exponent.clamp(-MAX_SHIFT, MAX_SHIFT) as i32;
+        self.scaling = Some(Scaling { mixes: MIXES_PER_MEASURE, shift });
+        let is_due = if rescales { self.after_mixing()? } else { shift != 0 };
+        let identity = Operation::plain(0, integers([1, 0, 0, 1], V::Wide::bits(self.precision())));
+        let error = if is_due { self.apply(identity, length)? } else { ErrorBound::ZERO };
+        self.scaling = self.scaling.filter(|_| rescales);
+        Ok(error)
     }
 
     fn precision(&self) -> u32 {

@@ -19,8 +19,8 @@ pub(in crate::simulation) struct Weighted<V: Leaf> {
 }
 
 impl<V: Leaf> Weighted<V> {
-    pub fn new(manager: &Manager<V>) -> Result<Self> {
-        Ok(Self { vector: manager.weighted_unit()?, halves: Vec::new() })
+    pub fn new(vector: Vector<V>) -> Self {
+        Self { vector, halves: Vec::new() }
     }
 
     fn times_integers(&self, variable: u32, block: [i8; 4]) -> Result<Bounded<V>> {

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use rug::Complex;
 use spinney_core::{Magnitude, Resources};
 
-use super::{FORMS, STRATEGIES, all_options, assert_covered, checked, random_gates, read};
+use super::{FORMS, STRATEGIES, all_options, assert_covered, checked, random_gates, random_options, read};
 use crate::numbers::Leaf;
 use crate::simulation::candidate::Candidate;
 use crate::simulation::context::Context;
@@ -18,6 +18,7 @@ use crate::simulation::product::Product;
 use crate::simulation::schedule::{Dependencies, Order};
 use crate::simulation::script::Step;
 use crate::simulation::search::Attempt;
+use crate::simulation::start::Start;
 use crate::{Circuit, Options, Representation, State, Strategy, oracle};
 
 /// Runs a circuit in every way, each at a random precision and δ.
@@ -25,15 +26,10 @@ fn check_everywhere(random: &mut ChaCha8Rng, qubits: usize, text: &str) {
     let circuit = read(qubits, text);
     let exact = oracle::run(&circuit, 256, 0);
     for options in all_options() {
-        let precision = *[2, 8, 24, 24, 53, 53, 53, 64, 128].choose(random).unwrap();
-        let options = options.with_precision(precision);
-        let (options, is_coarse) = match random.random_range(0..4) {
-            0 | 1 => (options, false),
-            2 => (options.with_delta(Magnitude::ZERO), false),
-            _ => (options.with_delta(Magnitude::new(10f64.powf(-random.random_range(0.0..20.0)))), true),
-        };
+        let (options, is_coarse) = random_options(random, options);
         let (state, case) = (circuit.simulate(&options).unwrap(), format!("{options:?}\n{text}"));
         assert_covered(&state, &exact, &case);
+        let precision = state.precision();
         let is_small = state.error().total() < Magnitude::power_of_two(14 - i64::from(precision));
         assert!(is_small || is_coarse || precision < 24, "{state:?} {case}");
     }
@@ -73,11 +69,13 @@ fn converted<V: Leaf>(
     diagram: Representation,
     operations: usize,
 ) -> State {
-    let (context, script) = Context::<V>::new(circuit, options, Attempt::first(&options.accuracy)).unwrap();
+    let (start, wires) = (Start::default(), Vec::from_iter(0..circuit.qubits()));
+    let (context, script) =
+        Context::<V>::new(circuit, options, &start, Attempt::first(&options.accuracy)).unwrap();
     let [Step::Gates(block)] = &script.steps[..] else { panic!("the circuit has one block of gates") };
     let dependencies =
         Dependencies::new(block.gates.iter().collect(), context.matrices.shapes(), circuit.qubits());
-    let mut candidate = Candidate::new(&context, diagram, &dependencies, Order::Eager).unwrap();
+    let mut candidate = Candidate::new(&context, diagram, &dependencies, Order::Eager, &wires).unwrap();
     (0..operations).for_each(|_| candidate.step(Costs::at(53), None).unwrap());
     candidate.make_dense(candidate.gates[candidate.done..].to_vec()).unwrap();
     while candidate.done < block.gates.len() {
@@ -85,9 +83,7 @@ fn converted<V: Leaf>(
     }
     let mut product = Product::new(&context, &script);
     product.bound.charge(block.error);
-    product
-        .push_register(candidate.stepper.register, &Vec::from_iter(0..circuit.qubits()), &candidate.variables)
-        .unwrap();
+    product.push_register(candidate.stepper.register, &wires, &candidate.variables).unwrap();
     product.into_state().unwrap()
 }
 

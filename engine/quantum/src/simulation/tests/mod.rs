@@ -3,14 +3,17 @@
 mod bound;
 mod choice;
 mod dynamic;
+mod readout;
+mod start;
 mod terms;
 
 use std::fmt::Write;
 
 use rand::Rng;
-use rand::seq::SliceRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use rug::{Complex, Float};
+use spinney_core::Magnitude;
 
 use crate::library::LIBRARY;
 use crate::{Circuit, Options, Representation, State, Strategy, oracle};
@@ -24,6 +27,16 @@ fn all_options() -> impl Iterator<Item = Options> {
         let options = Options::new().with_strategy(strategy);
         FORMS.map(|form| options.clone().with_representation(form)).into_iter().chain([options])
     })
+}
+
+/// Sets a random precision and δ, and tells whether that δ may be coarse.
+fn random_options(random: &mut ChaCha8Rng, options: Options) -> (Options, bool) {
+    let options = options.with_precision(*[2, 8, 24, 24, 53, 53, 53, 64, 128].choose(random).unwrap());
+    match random.random_range(0..4) {
+        0 | 1 => (options, false),
+        2 => (options.with_delta(Magnitude::ZERO), false),
+        _ => (options.with_delta(Magnitude::new(10f64.powf(-random.random_range(0.0..20.0)))), true),
+    }
 }
 
 fn read(qubits: usize, body: &str) -> Circuit {
