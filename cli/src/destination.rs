@@ -50,10 +50,14 @@ pub fn is_standard_output(path: &Path) -> bool {
 }
 
 /// Refuses, before any work is done, destinations that cannot be written or would overwrite one another or
-/// the input.
-pub fn check(source: &Path, destinations: &[(&str, Option<&Path>)], json: bool) -> Result<()> {
+/// an input.
+pub fn check<'a>(
+    sources: impl IntoIterator<Item = &'a Path>,
+    destinations: &[(&str, Option<&Path>)],
+    json: bool,
+) -> Result<()> {
     let mut taken = Vec::new();
-    if !input::is_standard_input(source) && source.is_file() {
+    for source in sources.into_iter().filter(|source| !input::is_standard_input(source) && source.is_file()) {
         taken.extend(Place::of(source).map(|place| ("the input", place)));
     }
     if json {

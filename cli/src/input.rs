@@ -3,11 +3,21 @@
 use std::io;
 use std::path::Path;
 
+use spinney::saved::Saved;
 use spinney::source::Source;
 use spinney::{Resources, Result};
 
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+/// Reads a saved diagram or state, from standard input for `-`.
+pub fn read_saved(path: &Path, resources: &Resources) -> Result<Saved> {
+    if is_standard_input(path) {
+        Saved::from_reader("<stdin>", io::stdin(), resources)
+    } else {
+        Saved::open(path, resources)
+    }
 }
 
 /// Reads a text file, or standard input for `-`.

@@ -39,6 +39,8 @@ mod worst_case;
 
 mod state;
 
+mod readout;
+
 mod saved;
 
 mod properties;

@@ -8,7 +8,7 @@ use crate::boundary::{free, put_optional};
 use crate::result::{Failure, spinney_result};
 use crate::value::spinney_value;
 
-/// A list of bit strings, each with a count of shots or an amplitude. It does not need its state.
+/// A list of bit strings, each with a count of shots, an amplitude or a probability. It does not need its state.
 pub struct spinney_outcomes(Vec<(CString, u64, Option<spinney_value>)>);
 
 impl spinney_outcomes {

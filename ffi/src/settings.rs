@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 use std::time::Duration;
 
-use spinney::quantum::{Representation, Strategy};
+use spinney::quantum::{Representation, State, Strategy};
 use spinney::source::Source;
 use spinney::{Cancel, Magnitude, Resources, Settings, markov, quantum};
 
@@ -12,6 +12,7 @@ use crate::cancel::spinney_cancel;
 use crate::magnitude::spinney_magnitude;
 use crate::options::Choice;
 use crate::result::{Failure, Result, spinney_result};
+use crate::state::spinney_state;
 
 /// The settings of a manager, a simulation, a model or a check. Each copies what applies to it,
 /// ignores the rest, and gets threads and a memory cap of its own, except that a check shares its model's.
@@ -27,6 +28,7 @@ pub struct spinney_settings {
     capacity: Option<usize>,
     strategy: Strategy,
     representation: Option<Representation>,
+    initial: Option<State>,
     engine: markov::Engine,
     constants: Option<String>,
     property_constants: Option<String>,
@@ -71,6 +73,7 @@ impl spinney_settings {
             options,
             self,
             with_representation(representation),
+            with_initial(initial),
             with_precision(precision),
             with_delta(delta),
             with_max_error(max_error)
@@ -224,6 +227,16 @@ pub unsafe extern "C" fn spinney_settings_set_representation(
     representation: u32,
 ) -> spinney_result {
     set!(settings.representation, Option::<Representation>::of(representation)?)
+}
+
+/// The state that simulations start from, or NULL for all qubits 0, which is the default. It must have the
+/// circuit's qubits, and its bound is added to that of the result. The settings keep it even if it is freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_settings_set_initial(
+    settings: *mut spinney_settings,
+    state: *const spinney_state,
+) -> spinney_result {
+    set!(settings.initial, state.as_ref().map(|state| state.0.clone()))
 }
 
 /// The spinney_engine that holds a Markov model. By default it is AUTO.

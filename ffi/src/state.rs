@@ -2,6 +2,7 @@
 
 use std::ffi::c_char;
 
+use spinney::num_complex::Complex64;
 use spinney::quantum::{Circuit, Options, Samples, State};
 
 use crate::boundary::{self, check_room, free, put_optional};
@@ -97,6 +98,22 @@ pub unsafe extern "C" fn spinney_sample_text(
         let (outcomes, error) = sample(Input::Text(text!(text)), shots, seed, settings.as_ref())?;
         put_optional(bound, error);
         outcomes
+    }))
+}
+
+/// A new state with `count` = 2^n amplitudes, each a pair of a real and an imaginary part, under the limits of the
+/// settings. Bit k of an index is qubit k. The length must be within 1e-6 of 1, and is scaled to 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_state_from_complexes(
+    amplitudes: *const f64,
+    count: usize,
+    settings: *const spinney_settings,
+    out: *mut *mut spinney_state,
+) -> spinney_result {
+    let amplitudes = amplitudes.cast::<Complex64>();
+    call!(put_new!(out, {
+        let resources = spinney_settings::or_default(settings.as_ref()).resources();
+        spinney_state(State::from_amplitudes(array!(amplitudes, count), &resources)?)
     }))
 }
 
@@ -200,9 +217,7 @@ pub unsafe extern "C" fn spinney_state_to_complexes(
         // A limit can end the walk midway, and the buffer is written only on success.
         let amplitudes =
             state.amplitudes().map(|entry| Ok(entry?.1.to_complex64())).collect::<Result<Vec<_>>>()?;
-        buffer
-            .cast::<spinney::num_complex::Complex64>()
-            .copy_from_nonoverlapping(amplitudes.as_ptr(), amplitudes.len());
+        buffer.cast::<Complex64>().copy_from_nonoverlapping(amplitudes.as_ptr(), amplitudes.len());
         Ok(())
     })
 }

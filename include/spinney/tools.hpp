@@ -49,9 +49,26 @@ template <class Function, class... Arguments> Samples samples(Function function,
 
 } // namespace detail
 
+struct Observable : detail::Handle<spinney_observable, spinney_observable_free> {
+    using Handle::Handle;
+    static Observable from_text(const std::string &text, const Settings &settings = {}) {
+        using namespace detail;
+        return Observable(output<Raw *>(spinney_observable_from_text, c_string(text), c_settings(settings)));
+    }
+    static Observable from_file(const std::string &path, const Settings &settings = {}) {
+        using namespace detail;
+        return Observable(output<Raw *>(spinney_observable_from_file, c_string(path), c_settings(settings)));
+    }
+};
+
 class State : public detail::Handle<spinney_state, spinney_state_free> {
 public:
     using Handle::Handle;
+    static State from_complexes(const std::vector<Complex> &amplitudes, const Settings &settings = {}) {
+        using namespace detail;
+        auto *parts = reinterpret_cast<const double *>(amplitudes.data());
+        return State(output<Raw *>(spinney_state_from_complexes, parts, amplitudes.size(), c_settings(settings)));
+    }
     uint32_t qubits() const { return ask<uint32_t>(spinney_state_qubits); }
     uint32_t precision() const { return ask<uint32_t>(spinney_state_precision); }
     Magnitude delta() const { return ask<Magnitude>(spinney_state_delta); }
@@ -73,6 +90,18 @@ public:
     std::vector<std::pair<std::string, uint64_t>> sample(uint64_t shots, uint64_t seed) const {
         return detail::list<uint64_t>(ask<spinney_outcomes *>(spinney_state_sample, shots, seed));
     }
+    struct Expectation { Value value; Magnitude bound; };
+    Expectation expectation(const Observable &observable) const {
+        spinney_value *value = nullptr;
+        auto bound = ask<Magnitude>(spinney_state_expectation, observable.get(), &value);
+        return {Value(value), bound};
+    }
+    struct Marginal { std::vector<std::pair<std::string, Value>> probabilities; Magnitude bound; };
+    Marginal marginal(const std::vector<uint32_t> &qubits) const {
+        spinney_outcomes *outcomes = nullptr;
+        auto bound = ask<Magnitude>(spinney_state_marginal, qubits.data(), qubits.size(), &outcomes);
+        return {detail::list<Value>(outcomes), bound};
+    }
     struct Difference { Magnitude largest, euclidean; };
     Difference difference(const State &b) const {
         Difference out;
@@ -80,6 +109,12 @@ public:
     }
     void save(const std::string &path) const { check(spinney_state_save(get(), detail::c_string(path))); }
 };
+
+inline Settings &Settings::initial(const State &state) {
+    // C would take a state that was moved from for the default start.
+    if (!state.get()) throw Error(SPINNEY_RESULT_NULL_POINTER, "the state was moved from");
+    return set(spinney_settings_set_initial, state.get());
+}
 
 inline State simulate_file(const std::string &path, const Settings &settings = {}) {
     using namespace detail;

@@ -230,6 +230,8 @@ struct Cancel : detail::Handle<spinney_cancel, spinney_cancel_free> {
     void set(bool is_on) const noexcept { spinney_cancel_set(get(), is_on); }
 };
 
+class State;
+
 class Settings : public detail::Handle<spinney_settings, spinney_settings_free, false> {
     template <class Function, class T> Settings &set(Function setter, T value) { return change(setter, value), *this; }
     template <class Function> Settings &set_text(Function setter, const std::string &value) {
@@ -248,6 +250,7 @@ public:
     Settings &capacity(size_t slots) { return set(spinney_settings_set_capacity, slots); }
     Settings &strategy(spinney_strategy value) { return set(spinney_settings_set_strategy, value); }
     Settings &representation(spinney_representation value) { return set(spinney_settings_set_representation, value); }
+    inline Settings &initial(const State &state);
     Settings &engine(spinney_engine value) { return set(spinney_settings_set_engine, value); }
     Settings &constants(const std::string &list) { return set_text(spinney_settings_set_constants, list); }
     Settings &property_constants(const std::string &list) {

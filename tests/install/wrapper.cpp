@@ -197,6 +197,12 @@ static void circuits_and_chains() {
     State array = simulate_file("flip.qasm", Settings().representation(SPINNEY_REPRESENTATION_DENSE));
     assert(array.representation() == SPINNEY_REPRESENTATION_DENSE);
     assert(array.to_representation(SPINNEY_REPRESENTATION_MTBDD).representation() == SPINNEY_REPRESENTATION_MTBDD);
+    State started = simulate_text(header + "cx q[0], q[1];", Settings().initial(State::from_complexes({0.6, 0.8, 0, 0})));
+    auto energy = started.expectation(Observable::from_text("X0*X1 + 1"));
+    assert(std::abs(energy.value.to_double() - 1.96) <= energy.bound.to_double() && energy.bound < 1e-12);
+    auto marginal = started.marginal({1});
+    assert(std::abs(marginal.probabilities.at(1).second.to_double() - 0.64) <= marginal.bound.to_double());
+    THROWS(INPUT, Observable::from_file("flip.qasm"));
     THROWS(INPUT, simulate_text(header + "nonsense q;"));
     THROWS(ACCURACY, simulate_text(header + "rx(0.3) q;", Settings().precision(24).max_error(1e-20)));
 

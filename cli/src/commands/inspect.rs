@@ -4,8 +4,6 @@ mod arguments;
 mod plain;
 mod summary;
 
-use std::io;
-
 pub use arguments::Arguments;
 use spinney::Resources;
 use spinney::quantum::State;
@@ -20,12 +18,12 @@ use crate::{destination, input};
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let resources = arguments.limits.start();
-    destination::check(&arguments.file, &[("--dot", arguments.dot.as_deref())], arguments.format.json)?;
-    let saved = if input::is_standard_input(&arguments.file) {
-        Saved::from_reader("<stdin>", io::stdin(), &resources)?
-    } else {
-        Saved::open(&arguments.file, &resources)?
-    };
+    destination::check(
+        [arguments.file.as_path()],
+        &[("--dot", arguments.dot.as_deref())],
+        arguments.format.json,
+    )?;
+    let saved = input::read_saved(&arguments.file, &resources)?;
     if saved.is_state() {
         state(arguments, saved, &resources)
     } else {

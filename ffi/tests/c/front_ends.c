@@ -102,6 +102,43 @@ static void representations(void) {
     spinney_settings_free(settings);
 }
 
+static void questions(void) {
+    spinney_settings *settings;
+    spinney_state *state;
+    spinney_observable *observable;
+    spinney_outcomes *outcomes;
+    spinney_value *value;
+    const spinney_value *probability;
+    spinney_magnitude bound;
+    const char *bits;
+    OK(spinney_settings_new(&settings));
+    GIVES(INVALID_ARGUMENT, spinney_state_from_complexes(DOUBLES(1, 0, 1, 0), 2, NULL, &state));
+    OK(spinney_state_from_complexes(DOUBLES(0.6, 0, 0, 0.8, 0, 0, 0, 0), 4, NULL, &state));
+    OK(spinney_settings_set_initial(settings, state));
+    spinney_state_free(state);
+    OK(spinney_simulate_text(HEAD "x q[1];", settings, &state));
+
+    GIVES(INPUT, spinney_observable_from_file("missing.txt", NULL, &observable));
+    GIVES(INPUT, spinney_observable_from_text("X0 +", NULL, &observable));
+    OK(spinney_observable_from_text("Y0*Z1 + 2", NULL, &observable));
+    OK(spinney_state_expectation(state, observable, &value, &bound));
+    CHECK(fabs(take_real(value) - 1.04) <= SIZE(bound) && SIZE(bound) < 1e-12);
+    GIVES(INVALID_ARGUMENT, spinney_state_marginal(state, LIST(2), 1, &outcomes, &bound));
+    OK(spinney_state_marginal(state, LIST(1, 0), 2, &outcomes, &bound));
+    OK(spinney_outcomes_get(outcomes, 0, &bits, NULL, &probability));
+    CHECK(strcmp(bits, "01") == 0 && fabs(real_part(probability) - 0.36) <= SIZE(bound));
+    spinney_outcomes_free(outcomes);
+    spinney_state_free(state);
+
+    OK(spinney_settings_set_initial(settings, NULL));
+    OK(spinney_simulate_text(HEAD, settings, &state));
+    OK(spinney_state_expectation(state, observable, &value, NULL));
+    CHECK(take_real(value) == 2);
+    spinney_observable_free(observable);
+    spinney_state_free(state);
+    spinney_settings_free(settings);
+}
+
 static void samples(void) {
     /* Whatever is measured first, the correction leaves q[0] at 1. */
     const char *corrected = HEAD "creg c[1]; h q[0]; measure q[0] -> c[0]; if (c == 0) x q[0]; measure q[0] -> c[0];";
@@ -164,6 +201,7 @@ void test_front_ends(void) {
     OK(spinney_settings_set_max_error(settings, spinney_magnitude_from_double(1e-35)));
     circuits(settings);
     representations();
+    questions();
     samples();
     chains(settings);
     spinney_settings_free(settings);

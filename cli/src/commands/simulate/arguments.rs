@@ -3,15 +3,16 @@
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum, value_parser};
+use clap::{ArgAction, Args, ValueEnum, value_parser};
 use spinney::Resources;
 use spinney::quantum::{self, Amplitude, Options, State};
 
+use super::questions::file_of;
 use crate::commands::selection::{DEFAULT_TOP, parse_bits, select};
 use crate::failure::{Failure, Result};
 use crate::options::{Accuracy, Format, Limits};
 use crate::output::counted;
-use crate::{progress, stage};
+use crate::{input, progress, stage};
 
 /// A state vector of this many qubits already prints as some 20 GB.
 const STATE_VECTOR_QUBITS: u32 = 28;
@@ -32,6 +33,18 @@ pub struct Arguments {
     /// Print every amplitude
     #[arg(long)]
     pub(super) state_vector: bool,
+
+    /// Print the expectation value of a sum such as '0.5*X0*X1 - Z2', or of the one in @FILE; may be repeated
+    #[arg(long = "observable", value_name = "PAULIS", allow_hyphen_values = true)]
+    pub(super) observables: Vec<String>,
+
+    /// Print the probabilities of the outcomes of these qubits, with the first one on the right
+    #[arg(long, value_name = "Q,Q,...", value_delimiter = ',', action = ArgAction::Set)]
+    pub(super) marginal: Option<Vec<u32>>,
+
+    /// Start from a state that --save wrote, and add its bound [default: all qubits 0]
+    #[arg(long, value_name = "STATE")]
+    initial: Option<PathBuf>,
 
     /// Measure N times and print the counts [default: 1024 if the circuit measures midway, resets or branches]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=State::MAX_SHOTS))]
@@ -92,6 +105,8 @@ impl Arguments {
             ("--amplitude", !self.amplitudes.is_empty()),
             ("--top", self.top.is_some_and(|count| count > 0)),
             ("--state-vector", self.state_vector),
+            ("--observable", !self.observables.is_empty()),
+            ("--marginal", self.marginal.is_some()),
             ("--save", self.save.is_some()),
             ("--dot", self.dot.is_some()),
         ];
@@ -103,6 +118,20 @@ impl Arguments {
         self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) >> 32)
     }
 
+    /// The files that hold the circuit and observables.
+    pub(super) fn texts(&self) -> impl Iterator<Item = &Path> {
+        self.observables.iter().filter_map(|observable| file_of(observable)).chain([self.file.as_path()])
+    }
+
+    pub(super) fn check_standard_input(&self) -> Result<()> {
+        if self.texts().chain(self.initial.as_deref()).filter(|path| input::is_standard_input(path)).count()
+            > 1
+        {
+            return Err(Failure::Usage("only one file can come from standard input".into()));
+        }
+        Ok(())
+    }
+
     /// Refuses what the circuit cannot give, before any time goes into simulating it.
     pub(super) fn check(&self, qubits: u32) -> Result<()> {
         if let Some(bits) = self.amplitudes.iter().find(|bits| bits.len() != qubits as usize) {
@@ -111,6 +140,16 @@ impl Arguments {
                 counted(bits.len() as u64, "bit"),
                 counted(qubits.into(), "qubit")
             )));
+        }
+        let mut is_named = vec![false; qubits as usize];
+        for &qubit in self.marginal.iter().flatten() {
+            let fault =
+                match is_named.get_mut(qubit as usize).map(|is_named| std::mem::replace(is_named, true)) {
+                    Some(false) => continue,
+                    Some(true) => " twice".to_owned(),
+                    None => format!(", but the qubits are numbered below {qubits}"),
+                };
+            return Err(Failure::Usage(format!("--marginal names qubit {qubit}{fault}")));
         }
         if self.state_vector && qubits > STATE_VECTOR_QUBITS {
             return Err(Failure::Usage(format!(
@@ -121,7 +160,7 @@ impl Arguments {
         Ok(())
     }
 
-    pub(super) fn options(&self, resources: &Resources, bar: &progress::Bar) -> Options {
+    pub(super) fn options(&self, resources: &Resources, bar: &progress::Bar) -> Result<Options> {
         let mut options =
             Options::new().with_resources(resources.clone()).with_strategy(match self.strategy {
                 Strategy::Auto => quantum::Strategy::Auto,
@@ -142,15 +181,20 @@ impl Arguments {
         if let Some(error) = self.accuracy.max_error {
             options = options.with_max_error(error);
         }
+        if let Some(path) = &self.initial {
+            options = options.with_initial(State::load(&input::read_saved(path, resources)?, resources)?);
+        }
         let report = bar.reporter();
-        options.with_progress(move |progress| {
+        Ok(options.with_progress(move |progress| {
             stage::advance(progress.done, progress.total);
             report.iter().for_each(|report| report(progress.done as u64, progress.total as u64));
-        })
+        }))
     }
 
     pub(super) fn select(&self, state: &State) -> Result<Vec<(String, Amplitude)>> {
-        let by_default = (self.amplitudes.is_empty() && self.shots.is_none()).then_some(DEFAULT_TOP);
+        let has_questions = !self.observables.is_empty() || self.marginal.is_some();
+        let by_default =
+            (self.amplitudes.is_empty() && self.shots.is_none() && !has_questions).then_some(DEFAULT_TOP);
         select(state, &self.amplitudes, self.top.or(by_default).unwrap_or(0))
     }
 

@@ -22,9 +22,10 @@ pub(super) fn run(arguments: &Arguments, circuit: &Circuit, resources: &Resource
     }
     let (shots, seed) = (arguments.shots.unwrap_or(DEFAULT_SHOTS), arguments.seed());
     let bar = progress::Bar::default();
+    let options = arguments.options(resources, &bar)?;
     stage::enter_counting("simulating", "shots");
     let start = Instant::now();
-    let samples = circuit.sample(shots, seed, &arguments.options(resources, &bar))?;
+    let samples = circuit.sample(shots, seed, &options)?;
     let time = start.elapsed();
     drop(bar);
 

@@ -8,16 +8,18 @@ use std::time::Duration;
 use spinney::quantum::{Amplitude, Representation, State};
 use spinney::{ErrorBound, Magnitude};
 
+use super::questions::Answers;
 use crate::diagnostics;
 use crate::failure::Result;
 use crate::output::{Object, Out, counted, duration, fact};
 
 /// A finished simulation, and what was asked of it.
-pub(super) struct Run {
+pub(super) struct Run<'a> {
     pub state: State,
     pub summary: Summary,
     /// `None` for the whole state vector.
     pub selection: Option<Vec<(String, Amplitude)>>,
+    pub answers: Answers<'a>,
     pub sample: Option<Sample>,
 }
 
@@ -82,7 +84,7 @@ impl Sample {
     }
 }
 
-impl Run {
+impl Run<'_> {
     pub fn write_json(&self, object: &mut Object) -> Result<()> {
         self.summary.write_json(object)?;
         object.object("amplitudes", |amplitudes| {
@@ -90,12 +92,14 @@ impl Run {
                 amplitudes.field(bits, amplitude.to_decimal())
             })
         })?;
+        self.answers.write_json(object)?;
         self.sample.as_ref().map_or(Ok(()), |sample| sample.write_json(object))
     }
 
     /// The summary comes last, where a long table does not push it off the screen.
     pub fn write_text(&self, out: &mut Out) -> Result<()> {
         write_amplitudes(out, &self.state, self.selection.as_deref())?;
+        self.answers.write_text(out)?;
         if let Some(sample) = &self.sample {
             write_counts(out, sample)?;
         }
@@ -161,7 +165,7 @@ pub(super) fn write_counts(out: &mut Out, sample: &Sample) -> Result<()> {
 }
 
 /// `format!` pads to 65,535 characters at most, and bit strings may be longer.
-fn padded(heading: &str, width: usize) -> String {
+pub(super) fn padded(heading: &str, width: usize) -> String {
     heading.to_owned() + &" ".repeat(width.saturating_sub(heading.len()))
 }
 
