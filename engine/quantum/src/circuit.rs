@@ -39,6 +39,8 @@ pub struct Circuit {
     pub(super) matrices: Vec<(Matrix, Location)>,
     pub(super) angles: Angles,
     pub(super) first_dynamic: Option<SourceError>,
+    pub(super) assumes_zero_start: bool,
+    pub(super) notes: Vec<String>,
     /// The main file, then the files that it includes.
     pub(super) sources: Vec<Source>,
 }
@@ -101,10 +103,22 @@ impl Circuit {
         &self.sources
     }
 
-    /// Whether the circuit resets, branches, or acts on a qubit that it has measured. Such a circuit has
-    /// counts, but no one final state.
+    /// Warnings about places where another tool may read the file differently.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Whether the circuit branches, resets a qubit that may not be 0, or acts on a qubit that it has
+    /// measured. Such a circuit has counts, but no one final state.
     pub fn is_dynamic(&self) -> bool {
         self.first_dynamic.is_some()
+    }
+
+    /// Whether a `reset` was left out because its qubit was still 0. The instructions then stand for the file
+    /// only from the start |0…0⟩.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn assumes_zero_start(&self) -> bool {
+        self.assumes_zero_start
     }
 
     pub(crate) fn instructions(&self) -> &[Instruction] {

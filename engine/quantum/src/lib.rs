@@ -27,5 +27,6 @@ pub(crate) use circuit::Instruction;
 pub(crate) use evaluator::{Evaluator, PreciseMatrix};
 pub(crate) use gate::{Gate, MatrixId};
 pub use options::{Options, Progress, Representation, Strategy};
+pub use qasm::{Phases, ReadOptions};
 pub use samples::Samples;
 pub use state::{Amplitude, Difference, State};

@@ -41,6 +41,17 @@ impl AngleBuilder {
         (!times_pi && factor.is_integer()).then(|| factor.numer())
     }
 
+    /// Whether the angle is known to be a multiple of 2π.
+    pub fn is_whole_turns(&self, id: AngleId) -> bool {
+        self.angles.eighths(id, false) == Some(0)
+    }
+
+    /// The angle times `numerator` / `denominator`.
+    pub fn scaled(&mut self, id: AngleId, numerator: i32, denominator: u32) -> Result<AngleId, Fault> {
+        let factor = self.number((numerator, denominator).into())?;
+        self.binary(Operator::Multiply, id, factor)
+    }
+
     /// π · `numerator` / `denominator`.
     pub fn pi_times(&mut self, numerator: i32, denominator: u32) -> Result<AngleId, Fault> {
         self.exact((numerator, denominator).into(), true)

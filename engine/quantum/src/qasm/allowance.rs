@@ -22,6 +22,10 @@ impl Allowance {
         Self { resources: resources.clone(), memory: resources.lease(), limit: OnceCell::new() }
     }
 
+    pub fn unlimited() -> Self {
+        Self::new(&Resources::new().with_memory(usize::MAX))
+    }
+
     /// Makes sure that `bytes` in all count against the cap.
     pub fn cover(&self, bytes: usize) -> Result<()> {
         match bytes.saturating_sub(self.memory.bytes()) {

@@ -6,18 +6,28 @@ use smallvec::{SmallVec, smallvec};
 use spinney_core::source::{Source, SourceError, quoted};
 
 use super::allowance::Allowance;
-use super::error::Result;
+use super::error::{Notes, Result};
 use super::expression;
+use super::options::Phases;
 use super::program::{Action, Callee, Definition, Modified, Program, Statement};
+use super::version::Version;
 use crate::angle::builder::AngleBuilder;
-use crate::angle::{AngleId, Function};
+use crate::angle::{AngleId, Function, Operator};
 use crate::ball::Fault;
 use crate::circuit::{Circuit, Instruction, Location};
 use crate::gate::{Gate, Matrix, MatrixId};
 use crate::library::{LibraryGate, Lowered};
 
+const U_NOTE: &str = "`U`, `u2` and `u3` have Qiskit's phases, and here those of the OpenQASM 3 specification \
+                      can give other probabilities: choose the phases to confirm or change this";
+const CU3_NOTE: &str = "`cu3` has Qiskit's matrix, and that of the original qelib1.inc can give other \
+                        probabilities: choose the phases to confirm or change this";
+
 pub(super) fn expand(program: Program) -> Result<Circuit> {
     let Program {
+        version,
+        options,
+        notes,
         sources,
         definitions,
         statements,
@@ -37,6 +47,9 @@ pub(super) fn expand(program: Program) -> Result<Circuit> {
         return Err(SourceError::new(sources[0].name(), message));
     }
     let mut expander = Expander {
+        version,
+        phases: options.phases,
+        notes,
         sources: &sources,
         definitions: &definitions,
         angles,
@@ -45,12 +58,16 @@ pub(super) fn expand(program: Program) -> Result<Circuit> {
         controls: Vec::new(),
         gate_count: 0,
         measured: vec![false; qubits as usize],
+        may_be_one: vec![false; qubits as usize],
+        assumes_zero_start: false,
         first_dynamic: None,
         allowance: &allowance,
         bytes,
     };
     statements.into_iter().try_for_each(|statement| expander.statement(&statement))?;
-    let Expander { angles, matrices, instructions, gate_count, first_dynamic, .. } = expander;
+    let Expander {
+        angles, matrices, instructions, gate_count, first_dynamic, assumes_zero_start, notes, ..
+    } = expander;
     Ok(Circuit {
         qubits,
         classical_bits,
@@ -64,11 +81,16 @@ pub(super) fn expand(program: Program) -> Result<Circuit> {
                 format!("{cause} makes the circuit dynamic, so it has no single final state"),
             )
         }),
+        assumes_zero_start,
+        notes: notes.finish(),
         sources,
     })
 }
 
 struct Expander<'a> {
+    version: Version,
+    phases: Option<Phases>,
+    notes: Notes,
     sources: &'a [Source],
     definitions: &'a [Definition],
     angles: AngleBuilder,
@@ -78,6 +100,9 @@ struct Expander<'a> {
     controls: Vec<(u32, bool)>,
     gate_count: usize,
     measured: Vec<bool>,
+    /// By qubit. It is false only for one that is still 0 on every path through the circuit so far.
+    may_be_one: Vec<bool>,
+    assumes_zero_start: bool,
     first_dynamic: Option<(Location, &'static str)>,
     allowance: &'a Allowance,
     /// About the memory of the program and the instructions.
@@ -134,6 +159,9 @@ impl Expander<'_> {
                 let (qubit, bit) = (qubit.at(repetition), bit.at(repetition));
                 self.measured[qubit as usize] = true;
                 self.instructions.push(Instruction::Measure { qubit, bit });
+            }
+            Action::Reset(qubit) if !self.may_be_one[qubit.at(repetition) as usize] => {
+                self.assumes_zero_start = true;
             }
             Action::Reset(qubit) => {
                 self.first_dynamic.get_or_insert((location, "`reset`"));
@@ -220,17 +248,55 @@ impl Expander<'_> {
         }
         let mut steps = SmallVec::<[Lowered; 3]>::new();
         gate.lower(&application.parameters, qubits, &mut self.angles, |step| steps.push(step))?;
+        if let [Lowered::Gate { matrix: Matrix::U { theta, phi, lambda, gamma }, .. }] = &mut steps[..]
+            && gamma.is_none()
+        {
+            *gamma = self.specified_phase(gate.name, [*theta, *phi, *lambda], location)?;
+        }
         if application.inverse {
             steps.reverse();
         }
         steps.into_iter().try_for_each(|step| self.emit(step, application.inverse, location))
     }
 
+    /// The phase that the options add to Qiskit's matrix of the gate `name`. If they leave the choice open and
+    /// it shows in probabilities, the circuit gets a note.
+    fn specified_phase(
+        &mut self,
+        name: &str,
+        [theta, phi, lambda]: [AngleId; 3],
+        location: Location,
+    ) -> std::result::Result<Option<AngleId>, Fault> {
+        let (note, is_relative) = match (name, self.version) {
+            ("cu3", _) => (CU3_NOTE, true),
+            ("U" | "u2" | "u3", Version::Three) => (U_NOTE, !self.controls.is_empty()),
+            _ => return Ok(None),
+        };
+        let may_warn = self.phases.is_none() && is_relative && !self.notes.has(note);
+        if self.phases != Some(Phases::Specification) && !may_warn {
+            return Ok(None);
+        }
+        let phase = if name == "U" {
+            self.angles.scaled(theta, 1, 2)?
+        } else {
+            let sum = self.angles.binary(Operator::Add, phi, lambda)?;
+            self.angles.scaled(sum, -1, 2)?
+        };
+        if may_warn && !self.angles.is_whole_turns(phase) {
+            self.notes.add(note, location, self.sources);
+        }
+        Ok((!may_warn).then_some(phase))
+    }
+
     /// Adds `step`, or its inverse, under the controls of the calls around it.
     fn emit(&mut self, step: Lowered, inverse: bool, location: Location) -> std::result::Result<(), Fault> {
+        if let Lowered::Swap(first, second) = step {
+            [first, second].into_iter().for_each(|qubit| self.may_be_one[qubit as usize] = true);
+        }
         let (matrix, target, controls) = match step {
             Lowered::Gate { matrix, target, mut controls } => {
                 controls.extend_from_slice(&self.controls);
+                self.may_be_one[target as usize] |= !matches!(matrix, Matrix::Phase(_) | Matrix::Rz(_));
                 (matrix, target, controls)
             }
             Lowered::Swap(first, second) if self.controls.is_empty() => {

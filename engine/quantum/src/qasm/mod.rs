@@ -14,6 +14,7 @@ mod expression;
 mod include;
 mod lexer;
 mod operand;
+mod options;
 mod parser;
 mod program;
 mod register;
@@ -26,8 +27,9 @@ use std::path::Path;
 use std::rc::Rc;
 
 use allowance::Allowance;
+pub use options::{Phases, ReadOptions};
 use program::Program;
-use spinney_core::source::{Source, SourceError};
+use spinney_core::source::{Source, SourceError, quoted};
 use spinney_core::{Error, Resources, with_default_floats};
 use version::Version;
 
@@ -42,12 +44,12 @@ impl Circuit {
 
     /// Reads OpenQASM 2 or 3. Includes are relative to the source's file, or else to the current directory.
     pub fn from_source(source: &Source) -> Result<Self, SourceError> {
-        let unlimited = Rc::new(Allowance::new(&Resources::new().with_memory(usize::MAX)));
-        with_default_floats(|| Self::read(source, unlimited))
+        with_default_floats(|| Self::read(source, ReadOptions::new(), Rc::new(Allowance::unlimited())))
     }
 
-    /// Does what [`from_source`](Self::from_source) does, under the limits of `resources`. The text and its includes
-    /// count against the memory cap while the circuit lives, and its gates while they are read or simulated.
+    /// Does what [`from_source`](Self::from_source) does, with [`ReadOptions`] or under the limits of
+    /// [`Resources`]. The text and its includes count against the memory cap while the circuit lives, and its
+    /// gates while they are read or simulated.
     ///
     /// ```
     /// use spinney::{Error, Resources, quantum::Circuit, source::Source};
@@ -57,15 +59,21 @@ impl Circuit {
     /// assert!(matches!(read(1 << 20), Err(Error::MemoryLimit { .. })));
     /// assert!(read(16 << 20).is_ok());
     /// ```
-    pub fn from_source_with(source: &Source, resources: &Resources) -> Result<Self, Error> {
-        let (source, allowance) = (source.counted(resources)?, Rc::new(Allowance::new(resources)));
-        with_default_floats(|| Self::read(&source, Rc::clone(&allowance)))
+    pub fn from_source_with(source: &Source, options: impl Into<ReadOptions>) -> Result<Self, Error> {
+        let options = options.into();
+        let allowance = Rc::new(options.resources.as_ref().map_or_else(Allowance::unlimited, Allowance::new));
+        let source = source.counted(&allowance.resources)?;
+        with_default_floats(|| Self::read(&source, options, Rc::clone(&allowance)))
             .map_err(|error| allowance.cause(error))
     }
 
-    fn read(source: &Source, allowance: Rc<Allowance>) -> Result<Self, SourceError> {
-        let mut program = Program::new(detection::version_of(source), allowance);
+    fn read(source: &Source, options: ReadOptions, allowance: Rc<Allowance>) -> Result<Self, SourceError> {
+        let mut program = Program::new(detection::version_of(source), options, allowance);
         statement::parse(source, &mut program)?;
+        if let Some(name) = program.options.inputs.keys().next() {
+            let message = format!("a value is given for {}, but the circuit has no such input", quoted(name));
+            return Err(SourceError::new(source.name(), message));
+        }
         if program.qubits == 0 {
             let example = if program.version == Version::Two { "qreg q[2];" } else { "qubit[2] q;" };
             let message = format!("the circuit has no qubits: declare some, as in `{example}`");

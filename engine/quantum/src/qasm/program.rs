@@ -10,8 +10,9 @@ use smallvec::SmallVec;
 use spinney_core::source::Source;
 
 use super::allowance::Allowance;
-use super::error::Result;
+use super::error::{Notes, Result};
 use super::expression::Step;
+use super::options::ReadOptions;
 use super::version::Version;
 use crate::angle::AngleId;
 use crate::angle::builder::AngleBuilder;
@@ -21,6 +22,9 @@ use crate::limits;
 
 pub(super) struct Program {
     pub version: Version,
+    /// An input is removed from these when it is declared.
+    pub options: ReadOptions,
+    pub notes: Notes,
     pub sources: Vec<Source>,
     /// The files now being parsed, outermost first, with their canonical paths where they have one.
     pub open_files: Vec<Option<PathBuf>>,
@@ -157,7 +161,7 @@ impl Cost {
 }
 
 impl Program {
-    pub fn new(version: Version, allowance: Rc<Allowance>) -> Self {
+    pub fn new(version: Version, options: ReadOptions, allowance: Rc<Allowance>) -> Self {
         let is_3 = version == Version::Three;
         let predefined = LIBRARY
             .iter()
@@ -165,6 +169,8 @@ impl Program {
             .chain(is_3.then_some(&GLOBAL_PHASE));
         Self {
             version,
+            options,
+            notes: Notes::default(),
             sources: Vec::new(),
             open_files: Vec::new(),
             registers: FxHashMap::default(),

@@ -74,10 +74,12 @@ fn the_first_dynamic_statement_is_found() {
         let circuit = read(&format!("qreg q[2]; creg c[2]; measure q[0] -> c[0];\n{rest}\n{rest}"));
         circuit.first_dynamic().and_then(|error| error.line())
     };
-    for fine in ["h q[1];", "barrier q;", "id q;", "measure q -> c;"] {
+    for fine in ["h q[1];", "barrier q;", "id q;", "measure q -> c;", "reset q;"] {
         assert_eq!(line(fine), None, "{fine}");
     }
-    for dynamic in ["h q[0];", "cx q[0], q[1];", "swap q[1], q[0];", "reset q[1];", "if (c == 0) x q[1];"] {
+    for dynamic in
+        ["h q[0];", "cx q[0], q[1];", "swap q[1], q[0];", "x q[1]; reset q[1];", "if (c == 0) x q[1];"]
+    {
         assert_eq!(line(dynamic), Some(3), "{dynamic}");
     }
 }
