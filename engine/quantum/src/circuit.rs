@@ -7,6 +7,7 @@ use rug::Integer;
 use spinney_core::source::{Source, SourceError};
 
 use super::angle::Angles;
+use super::formula::Formula;
 use super::gate::{Gate, Matrix};
 
 /// A quantum circuit, with its angles kept exact: `0.1` is one tenth and `pi/4` a quarter of π.
@@ -33,6 +34,8 @@ use super::gate::{Gate, Matrix};
 pub struct Circuit {
     pub(super) qubits: u32,
     pub(super) classical_bits: u32,
+    /// The bits that hold variables. They follow the classical bits, and do not show in counts.
+    pub(super) hidden_bits: u32,
     pub(super) gate_count: usize,
     pub(super) instructions: Vec<Instruction>,
     /// Indexed by `MatrixId`, each with the statement that first uses it.
@@ -65,10 +68,22 @@ pub(crate) enum Instruction {
         then: Vec<Instruction>,
         otherwise: Vec<Instruction>,
     },
+    /// Writes the low bits of a value in two's complement to `bits`, the lowest first.
+    Assign {
+        bits: Box<[u32]>,
+        formula: Formula,
+    },
+    /// Labels are numbered from 0. Each is in the list of its jumps, or in one around that.
+    Label(u32),
+    /// A jump backwards has the place of the loop that it `repeats`.
+    Jump {
+        label: u32,
+        repeats: Option<Location>,
+    },
 }
 
 /// A range of bytes in one of a circuit's sources.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Location {
     pub source: usize,
     pub start: usize,

@@ -10,6 +10,7 @@ mod circuit;
 mod dense;
 mod enclosure;
 mod evaluator;
+mod formula;
 mod gate;
 mod library;
 mod limits;

@@ -9,11 +9,20 @@ pub(super) const INSTRUCTIONS: u64 = 20_000_000;
 pub(super) const EXPANSION_STEPS: u64 = 200_000_000;
 /// Brackets, signs and powers inside one another. The expression parser recurses this deep.
 pub(super) const NESTING: u32 = 200;
-/// `if` statements inside one another, `else if` included. Whatever walks instructions recurses this deep.
+/// Blocks, branches, loops and calls of subroutines inside one another, `else if` included.
+/// Whatever walks instructions recurses this deep.
 pub(super) const BRANCH_DEPTH: u32 = 64;
 /// The expansion steps charged for each control that a modifier adds to a gate. They are charged because
 /// every gate stores its own copy of its controls.
 pub(super) const STEPS_PER_CONTROL: u64 = 4;
+/// The expansion steps charged for each gate in a fractional power.
+pub(super) const STEPS_PER_POWER: u64 = 32;
+/// The text of a loop or a subroutine costs one expansion step for this many bytes, each time that it is read.
+pub(super) const BYTES_PER_STEP: u64 = 2;
+/// Iterations of one `while` loop whose condition is known while the file is read.
+pub(super) const UNROLLED_ITERATIONS: u32 = 1_000_000;
+/// Iterations in one shot, of all loops that depend on a measurement.
+pub(super) const MEASURED_ITERATIONS: u32 = 100_000;
 pub(super) const INCLUDE_DEPTH: usize = 32;
 pub(super) const INCLUDES: usize = 1_024;
 pub(super) const LITERAL_LENGTH: usize = 4_096;

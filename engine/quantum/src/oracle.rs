@@ -41,7 +41,7 @@ pub fn run(circuit: &Circuit, working_precision: u32, input: usize) -> (Vec<Comp
                 }
             }
             Instruction::Measure { .. } => {}
-            Instruction::Reset(_) | Instruction::If { .. } => unreachable!("the circuit is not dynamic"),
+            _ => unreachable!("the circuit is not dynamic"),
         }
     }
     (state, error)

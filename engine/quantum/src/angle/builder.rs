@@ -1,6 +1,9 @@
 //! Builds the angles of a circuit while it is read, and checks that each has a value.
 
-use rug::{Integer, Rational};
+use std::cmp::Ordering;
+
+use rug::float::Round;
+use rug::{Float, Integer, Rational};
 
 use super::{Angle, AngleId, Angles, Function, Operator, bits};
 use crate::ball::Fault;
@@ -39,6 +42,35 @@ impl AngleBuilder {
     pub fn whole_number(&self, id: AngleId) -> Option<&Integer> {
         let (factor, times_pi) = self.angles.exact(id)?;
         (!times_pi && factor.is_integer()).then(|| factor.numer())
+    }
+
+    /// The sign of the angle, unless it is too close to zero to tell.
+    pub fn sign(&mut self, id: AngleId) -> Result<Option<Ordering>, Fault> {
+        if let Some((factor, _)) = self.angles.exact(id) {
+            return Ok(Some(factor.cmp0()));
+        }
+        let [lower, upper] = self.ends(id)?.map(|end| end.cmp0());
+        Ok(lower.filter(|_| lower == upper))
+    }
+
+    /// The angle rounded down, unless it is too close to a whole number to tell.
+    pub fn floor(&mut self, id: AngleId) -> Result<Option<Integer>, Fault> {
+        if let Some((factor, false)) = self.angles.exact(id) {
+            return Ok(Some(factor.floor_ref().into()));
+        }
+        let [lower, upper] =
+            self.ends(id)?.map(|end| end.to_integer_round(Round::Down).map(|(whole, _)| whole));
+        Ok(if lower == upper { lower } else { None })
+    }
+
+    /// Two numbers that the angle lies between.
+    fn ends(&mut self, id: AngleId) -> Result<[Float; 2], Fault> {
+        let ball = self.enclosures.get(&self.angles, id)?;
+        let (middle, radius) = (&ball.middle, &ball.radius.to_float());
+        Ok([
+            Float::with_val_round(middle.prec(), middle - radius, Round::Down).0,
+            Float::with_val_round(middle.prec(), middle + radius, Round::Up).0,
+        ])
     }
 
     /// Whether the angle is known to be a multiple of 2π.

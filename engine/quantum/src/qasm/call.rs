@@ -1,42 +1,87 @@
-//! A call up to its operands: the `ctrl`, `negctrl`, `inv` and `pow` modifiers, the gate and its arguments.
+//! A call of a gate, with its `ctrl`, `negctrl`, `inv` and `pow` modifiers.
 
 use rug::Integer;
+use spinney_core::source::quoted;
 
 use super::error::Result;
-use super::expression::{self, Formals, Step};
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
-use super::program::{Callee, Modified};
-use super::version::{self, KEYWORDS_OF_3, Version};
+use super::program::{Action, Call, Callee, Modified};
+use super::value::{self, Step, Value};
+use super::version::{self, Version};
 use crate::angle::Operator;
 use crate::library::{self, Library};
 use crate::limits;
 
-pub(super) struct Head<'a> {
-    pub name: Token<'a>,
-    pub gate: Modified,
-    /// Postfix steps that leave one angle on the stack for each of the gate's parameters.
-    pub arguments: Vec<Step>,
+#[derive(Default)]
+struct Modifiers {
+    /// The value that each added control must have. Powers commute with controls.
+    controls: Vec<bool>,
+    /// The product of the whole powers that apply first.
+    power: Option<Integer>,
+    /// The other powers, the outermost first, each times the whole powers that apply right after it.
+    exponents: Vec<Vec<Step>>,
 }
 
 impl<'a> Parser<'a> {
-    /// Reads a call up to its operands. `first` is its first token, which the caller has already taken.
-    pub fn call_head(&mut self, first: Token<'a>, parameters: &Formals<'_>) -> Result<Head<'a>> {
-        let (name, controls, power) = self.modifiers(first, parameters)?;
-        let Some(&callee) = self.program.gates.get(name.text) else {
+    /// Reads a call. `first` is its first token, which the caller has already taken.
+    pub fn application(&mut self, first: Token<'a>) -> Result<()> {
+        let (name, gate, arguments) = self.call_head(first)?;
+        if self.calls.is_none()
+            && let Some(opaque) = self.program.opaque_within(gate.callee)
+        {
+            let opaque = quoted(&self.program.definitions[opaque].name);
+            return Err(self
+                .tokens
+                .error(name, format!("gate {opaque} is opaque, so it cannot be simulated")));
+        }
+        let (operands, repetitions) = self.gate_operands(name, &gate)?;
+        if let Some(calls) = &mut self.calls {
+            let qubits: Vec<_> = operands.iter().map(|operand| operand.at(0) as usize).collect();
+            self.program.grow(size_of::<Call>() + size_of_val(&arguments[..]) + size_of_val(&qubits[..]))?;
+            calls.push(Call { gate, arguments, qubits });
+            return Ok(());
+        }
+        let parameters = value::evaluate(&arguments, &[], &mut self.program.angles)
+            .map_err(|fault| self.tokens.error_since(name, fault))?;
+        let each = self.program.cost_of(&gate);
+        self.emit(first, Action::Apply { gate, parameters, operands }, repetitions, each)
+    }
+
+    /// A call up to its operands: the name, the gate, and steps that leave its parameters and exponents.
+    fn call_head(&mut self, first: Token<'a>) -> Result<(Token<'a>, Modified, Vec<Step>)> {
+        let (name, Modifiers { mut controls, power, exponents }) = self.modifiers(first)?;
+        if name.text == self.defining {
+            return Err(self.tokens.error(name, format!("gate {} calls itself", name.quoted())));
+        }
+        let Some((callee, named_controls)) = self.find_gate(name.text)? else {
             return Err(self.tokens.error(name, self.not_a_gate(name)));
         };
-        let (mut arguments, given) =
-            expression::arguments(&mut self.tokens, parameters, &mut self.program.angles)?;
+        controls.resize(controls.len() + named_controls, true);
+        let (mut arguments, mut given) = (Vec::new(), 0);
+        if self.tokens.accept("(")? {
+            self.list(")", |parser| {
+                let (first, value) = (parser.tokens.peek(), parser.expression_for(true)?);
+                given += 1;
+                parser.steps(first, value).map(|steps| arguments.extend(steps))
+            })?;
+        }
+        // MQT writes a controlled `u` as `cu`, without the fourth parameter.
+        if given == 3 && matches!(callee, Callee::Library(gate) if gate.name == "cu") {
+            arguments.extend(self.steps(name, Value::whole(0))?);
+            given += 1;
+        }
         self.check_count(name, "parameter", self.program.signature(callee).0, given)?;
+        if self.tokens.version == Version::Three && self.tokens.peek().text == "[" {
+            self.duration()?;
+        }
 
         let (repeats, inverse) = match (power, callee) {
             (None, _) => (1, false),
             // A library gate with one parameter is exp(iθH), so a power multiplies the angle.
             (Some(power), Callee::Library(_)) if given == 1 => {
-                let factor = self.program.angles.number(power.into());
-                let factor = factor.map_err(|fault| self.tokens.error_since(first, fault))?;
-                arguments.extend([Step::Constant(factor), Step::Binary(Operator::Multiply)]);
+                arguments.extend(self.steps(first, Value::whole(power))?);
+                arguments.push(Step::Binary(Operator::Multiply));
                 (1, false)
             }
             // The eighth power of every library gate without parameters is the identity.
@@ -46,68 +91,86 @@ impl<'a> Parser<'a> {
             },
             (Some(power), _) => (power.as_abs().to_u64().unwrap_or(u64::MAX), power < 0),
         };
-        Ok(Head { name, gate: Modified { callee, controls: controls.into(), repeats, inverse }, arguments })
+        let Ok(count) = u8::try_from(exponents.len()) else {
+            return Err(self
+                .tokens
+                .error_since(first, "the call exceeds the limit of 255 fractional powers"));
+        };
+        arguments.extend(exponents.into_iter().rev().flatten());
+        Ok((
+            name,
+            Modified { callee, controls: controls.into(), repeats, inverse, exponents: count },
+            arguments,
+        ))
     }
 
-    /// The gate's name, the values of its added controls, and its power. Whole powers commute with controls.
-    fn modifiers(
-        &mut self,
-        first: Token<'a>,
-        parameters: &Formals<'_>,
-    ) -> Result<(Token<'a>, Vec<bool>, Option<Integer>)> {
-        let (mut word, mut controls, mut power) = (first, Vec::new(), None::<Integer>);
-        while self.program.version == Version::Three {
+    fn steps(&mut self, first: Token<'_>, value: Value) -> Result<Vec<Step>> {
+        self.attempt(first, |parser| value.into_steps(&mut parser.program.angles))
+    }
+
+    /// The gate's name, and the modifiers before it.
+    fn modifiers(&mut self, first: Token<'a>) -> Result<(Token<'a>, Modifiers)> {
+        let (mut word, mut found) = (first, Modifiers::default());
+        while self.tokens.version == Version::Three {
             match word.text {
                 "ctrl" | "negctrl" => {
                     let has_count = self.tokens.peek().text == "(";
-                    let count = if has_count { self.whole_argument(word, parameters)? } else { 1.into() };
-                    let room = limits::QUBITS as usize - controls.len();
+                    let count = if has_count { self.modifier_argument()? } else { Value::whole(1) };
+                    let Value::Known(count, _) = count else {
+                        return Err(self.tokens.error_since(word, count.mismatch("a constant whole number")));
+                    };
+                    let room = limits::QUBITS as usize - found.controls.len();
                     let Some(count) = count.to_usize().filter(|count| (1..=room).contains(count)) else {
                         let message = format!("the number of controls must be from 1 to {}", limits::QUBITS);
                         return Err(self.tokens.error_since(word, message));
                     };
-                    controls.resize(controls.len() + count, word.text == "ctrl");
+                    found.controls.resize(found.controls.len() + count, word.text == "ctrl");
                 }
                 "inv" | "pow" => {
                     let factor =
-                        if word.text == "inv" { (-1).into() } else { self.whole_argument(word, parameters)? };
-                    let product = power.unwrap_or_else(|| 1.into()) * factor;
-                    if product.significant_bits() > limits::VALUE_BITS {
-                        let message = format!("the power is beyond the limit of 2^{}", limits::VALUE_BITS);
-                        return Err(self.tokens.error_since(first, message));
+                        if word.text == "inv" { Value::whole(-1) } else { self.modifier_argument()? };
+                    let outer = Value::whole(found.power.take().unwrap_or_else(|| 1.into()));
+                    let is_whole = matches!(factor, Value::Known(..));
+                    let product = self.attempt(first, |parser| {
+                        parser.operate(outer, "*", factor).map_err(|cause| match is_whole {
+                            true => format!("the power is beyond the limit of 2^{}", limits::VALUE_BITS),
+                            false => cause,
+                        })
+                    })?;
+                    match product {
+                        Value::Known(power, _) => found.power = Some(power),
+                        exponent => found.exponents.push(self.steps(word, exponent)?),
                     }
-                    power = Some(product);
                 }
                 _ => break,
             }
             self.tokens.expect("@")?;
             word = self.tokens.expect_kind(Kind::Name, "a gate")?;
         }
-        Ok((word, controls, power))
+        Ok((word, found))
     }
 
-    fn whole_argument(&mut self, modifier: Token<'_>, parameters: &Formals<'_>) -> Result<Integer> {
-        let angles = &mut self.program.angles;
-        let (steps, count) = expression::arguments(&mut self.tokens, parameters, angles)?;
-        let mut whole = None;
-        if count == 1 && !steps.iter().any(|step| matches!(step, Step::Parameter(_))) {
-            let values = expression::evaluate(&steps, &[], angles)
-                .map_err(|fault| self.tokens.error_since(modifier, fault))?;
-            whole = angles.whole_number(values[0]).cloned();
-        }
-        let message = || format!("{} is supported only with one constant whole number", modifier.quoted());
-        whole.ok_or_else(|| self.tokens.error_since(modifier, message()))
+    /// A real that is whole counts as an integer here.
+    fn modifier_argument(&mut self) -> Result<Value> {
+        self.tokens.expect("(")?;
+        let value = self.expression_for(true)?;
+        self.tokens.expect(")")?;
+        let whole =
+            if let Value::Real(angle) = value { self.program.angles.whole_number(angle) } else { None };
+        Ok(whole.map_or(value, Value::whole))
     }
 
     fn not_a_gate(&self, name: Token<'_>) -> String {
-        let (version, quoted) = (self.program.version, name.quoted());
+        let (version, quoted) = (self.tokens.version, name.quoted());
         let holds = |library| library::contents(library).any(|(known, _)| known == name.text);
         let own = if version == Version::Two { Library::Qelib1 } else { Library::Stdgates };
-        if version.is_keyword(name.text) {
+        if let Some(refusal) = version::refusal(name.text) {
+            refusal
+        } else if version.is_keyword(name.text)
+            || version == Version::Three && version::is_word_of_3(name.text)
+        {
             format!("{quoted} is not allowed here")
-        } else if let Some(feature) = version::unsupported(name.text) {
-            format!("{quoted} is not supported: Spinney reads OpenQASM 3 without {feature}")
-        } else if KEYWORDS_OF_3.contains(&name.text) {
+        } else if version::is_word_of_3(name.text) {
             version::needs_version_3(&quoted)
         } else if holds(own) {
             format!("unknown gate {quoted}: it needs `include \"{}\";` first", version.library())

@@ -1,5 +1,7 @@
 //! Writes out definitions, modifiers and whole-register operands as instructions.
 
+use std::ops::Range;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
@@ -7,16 +9,19 @@ use spinney_core::source::{Source, SourceError, quoted};
 
 use super::allowance::Allowance;
 use super::error::{Notes, Result};
-use super::expression;
 use super::options::Phases;
+use super::power::{Factor, Product};
 use super::program::{Action, Callee, Definition, Modified, Program, Statement};
+use super::value;
 use super::version::Version;
 use crate::angle::builder::AngleBuilder;
 use crate::angle::{AngleId, Function, Operator};
 use crate::ball::Fault;
 use crate::circuit::{Circuit, Instruction, Location};
+use crate::formula::Term;
 use crate::gate::{Gate, Matrix, MatrixId};
 use crate::library::{LibraryGate, Lowered};
+use crate::limits;
 
 const U_NOTE: &str = "`U`, `u2` and `u3` have Qiskit's phases, and here those of the OpenQASM 3 specification \
                       can give other probabilities: choose the phases to confirm or change this";
@@ -34,6 +39,7 @@ pub(super) fn expand(program: Program) -> Result<Circuit> {
         angles,
         qubits,
         classical_bits,
+        hidden_bits,
         cost,
         allowance,
         bytes,
@@ -57,6 +63,9 @@ pub(super) fn expand(program: Program) -> Result<Circuit> {
         instructions,
         controls: Vec::new(),
         gate_count: 0,
+        classical_bits,
+        powers: Vec::new(),
+        has_looped: false,
         measured: vec![false; qubits as usize],
         may_be_one: vec![false; qubits as usize],
         assumes_zero_start: false,
@@ -71,6 +80,7 @@ pub(super) fn expand(program: Program) -> Result<Circuit> {
     Ok(Circuit {
         qubits,
         classical_bits,
+        hidden_bits,
         gate_count,
         instructions,
         matrices: matrices.into_iter().collect(),
@@ -98,10 +108,15 @@ struct Expander<'a> {
     instructions: Vec<Instruction>,
     /// The controls added by the modifiers of every call that is being expanded, outermost first.
     controls: Vec<(u32, bool)>,
+    /// The gates so far of each call that is being expanded under a fractional power, outermost first.
+    powers: Vec<Product>,
     gate_count: usize,
+    classical_bits: u32,
     measured: Vec<bool>,
     /// By qubit. It is false only for one that is still 0 on every path through the circuit so far.
     may_be_one: Vec<bool>,
+    /// In a loop a qubit may be 1 because of a later statement.
+    has_looped: bool,
     assumes_zero_start: bool,
     first_dynamic: Option<(Location, &'static str)>,
     allowance: &'a Allowance,
@@ -114,11 +129,30 @@ struct Application<'a> {
     gate: &'a Modified,
     parameters: SmallVec<[AngleId; 4]>,
     qubits: SmallVec<[u32; 6]>,
-    /// Whether the gate is inverted, once the modifiers of its callers are counted too.
+    /// Whether the callee is inverted, once the modifiers of its callers are counted too.
     inverse: bool,
+    /// Whether the callers invert its fractional power. That is not the same as the power of the inverse.
+    inverts_power: bool,
+    /// The controls of the callers, which are set aside while a fractional power is collected.
+    outer_controls: Vec<(u32, bool)>,
 }
 
-impl Application<'_> {
+impl<'a> Application<'a> {
+    fn new(
+        gate: &'a Modified,
+        parameters: SmallVec<[AngleId; 4]>,
+        qubits: SmallVec<[u32; 6]>,
+        inverted: bool,
+    ) -> Self {
+        let inverse = gate.inverse != (inverted && gate.exponents == 0);
+        Self { gate, parameters, qubits, inverse, inverts_power: inverted, outer_controls: Vec::new() }
+    }
+
+    /// The callee's parameters, and the exponents.
+    fn split_parameters(&self) -> (&[AngleId], &[AngleId]) {
+        self.parameters.split_at(self.parameters.len() - usize::from(self.gate.exponents))
+    }
+
     fn own_qubits(&self) -> &[u32] {
         &self.qubits[self.gate.controls.len()..]
     }
@@ -150,17 +184,18 @@ impl Expander<'_> {
         match &statement.action {
             Action::Apply { gate, parameters, operands } => {
                 let qubits = operands.iter().map(|operand| operand.at(repetition)).collect();
-                self.apply(
-                    Application { gate, parameters: parameters.clone(), qubits, inverse: gate.inverse },
-                    location,
-                )?;
+                self.apply(Application::new(gate, parameters.clone(), qubits, false), location)?;
             }
             Action::Measure { qubit, bit } => {
-                let (qubit, bit) = (qubit.at(repetition), bit.at(repetition));
+                let (qubit, bit) = (qubit.at(repetition), self.bit(bit.at(repetition)));
+                if bit >= self.classical_bits {
+                    self.first_dynamic
+                        .get_or_insert((location, "a measurement that is not into global bits"));
+                }
                 self.measured[qubit as usize] = true;
                 self.instructions.push(Instruction::Measure { qubit, bit });
             }
-            Action::Reset(qubit) if !self.may_be_one[qubit.at(repetition) as usize] => {
+            Action::Reset(qubit) if !self.has_looped && !self.may_be_one[qubit.at(repetition) as usize] => {
                 self.assumes_zero_start = true;
             }
             Action::Reset(qubit) => {
@@ -170,11 +205,41 @@ impl Expander<'_> {
             Action::If { bits, value, then, otherwise } => {
                 self.first_dynamic.get_or_insert((location, "`if`"));
                 let (then, otherwise) = (self.block(then)?, self.block(otherwise)?);
-                let (bits, value) = (bits.clone(), Box::new(value.clone()));
+                let (bits, value) = (self.bits(bits), Box::new(value.clone()));
                 self.instructions.push(Instruction::If { bits, value, then, otherwise });
             }
+            Action::Assign { bits, formula } => {
+                self.first_dynamic.get_or_insert((location, "an assignment to bits"));
+                let mut formula = formula.clone();
+                for term in &mut formula.0 {
+                    if let Term::Bits(bits) = term {
+                        *bits = self.bits(bits);
+                    }
+                }
+                let bits = bits.iter().map(|bit| self.bit(bit)).collect();
+                self.instructions.push(Instruction::Assign { bits, formula });
+            }
+            &Action::LoopStart(label) => {
+                self.first_dynamic.get_or_insert((location, "`while`"));
+                self.has_looped = true;
+                self.instructions.push(Instruction::Label(label));
+            }
+            &Action::Exit(label) => self.instructions.push(Instruction::Label(label)),
+            &Action::Repeat(label) => {
+                self.instructions.push(Instruction::Jump { label, repeats: Some(location) })
+            }
+            &Action::Jump(label) => self.instructions.push(Instruction::Jump { label, repeats: None }),
         }
         Ok(())
+    }
+
+    /// Numbers the hidden bits right after the others.
+    fn bit(&self, bit: u32) -> u32 {
+        bit.checked_sub(limits::CLASSICAL_BITS).map_or(bit, |hidden| self.classical_bits + hidden)
+    }
+
+    fn bits(&self, bits: &Range<u32>) -> Range<u32> {
+        self.bit(bits.start)..self.bit(bits.start) + (bits.end - bits.start)
     }
 
     /// Expands one call. It uses an explicit stack, because definitions can be nested as deep as the file is
@@ -187,12 +252,21 @@ impl Expander<'_> {
             let matrices = self.matrices.len() * size_of::<(Matrix, Location, [usize; 2])>();
             self.allowance.cover(self.bytes + matrices + self.angles.bytes())?;
             self.controls.extend(next.qubits.iter().copied().zip(next.gate.controls.iter().copied()));
+            let sources = self.sources;
+            let placed = |fault| location.error(sources, fault);
+            if next.gate.exponents > 0 {
+                next.outer_controls = std::mem::take(&mut self.controls);
+                self.powers.push(Product {
+                    factors: Vec::new(),
+                    phase: self.angles.pi_times(0, 1).map_err(placed)?,
+                });
+            }
             match next.gate.callee {
                 Callee::Library(gate) => {
                     (0..next.gate.repeats)
                         .try_for_each(|_| self.lower(gate, &next, location))
-                        .map_err(|fault| location.error(self.sources, fault))?;
-                    self.leave(next.gate);
+                        .and_then(|()| self.leave(&mut next, location))
+                        .map_err(placed)?;
                 }
                 Callee::Defined(index) => {
                     callers.push(Frame {
@@ -208,7 +282,7 @@ impl Expander<'_> {
                 };
                 let (definition, length) = (*definition, definition.body.len() as u64);
                 if *calls_made == length.saturating_mul(caller.gate.repeats) {
-                    self.leave(caller.gate);
+                    self.leave(caller, location).map_err(placed)?;
                     callers.pop();
                     continue;
                 }
@@ -217,21 +291,34 @@ impl Expander<'_> {
                 let call =
                     &definition.body[if caller.inverse { length - 1 - position } else { position } as usize];
                 let in_gate = |fault| format!("in gate {}: {fault}", quoted(&definition.name));
-                let parameters = expression::evaluate(&call.arguments, &caller.parameters, &mut self.angles)
+                let parameters = value::evaluate(&call.arguments, &caller.parameters, &mut self.angles)
                     .map_err(|fault| location.error(self.sources, in_gate(fault)))?;
                 let qubits = call.qubits.iter().map(|&position| caller.own_qubits()[position]).collect();
-                break Application {
-                    gate: &call.gate,
-                    parameters,
-                    qubits,
-                    inverse: caller.inverse != call.gate.inverse,
-                };
+                break Application::new(&call.gate, parameters, qubits, caller.inverse);
             };
         }
     }
 
-    fn leave(&mut self, gate: &Modified) {
-        self.controls.truncate(self.controls.len() - gate.controls.len());
+    /// Ends a call, and emits its fractional power if it has one.
+    fn leave(&mut self, call: &mut Application<'_>, location: Location) -> std::result::Result<(), Fault> {
+        if call.gate.exponents > 0 {
+            let mut product = self.powers.pop().expect("the call began a product");
+            for &exponent in call.split_parameters().1 {
+                product = product.power(exponent, &mut self.angles)?;
+            }
+            self.controls = std::mem::take(&mut call.outer_controls);
+            let lowered = |Factor { matrix, target, controls }| Lowered::Gate { matrix, target, controls };
+            let mut steps: Vec<_> = product.factors.into_iter().map(lowered).collect();
+            if !self.angles.is_whole_turns(product.phase) {
+                steps.push(Lowered::GlobalPhase(product.phase));
+            }
+            if call.inverts_power {
+                steps.reverse();
+            }
+            steps.into_iter().try_for_each(|step| self.emit(step, call.inverts_power, location))?;
+        }
+        self.controls.truncate(self.controls.len() - call.gate.controls.len());
+        Ok(())
     }
 
     fn lower(
@@ -242,12 +329,8 @@ impl Expander<'_> {
     ) -> std::result::Result<(), Fault> {
         self.gate_count += 1;
         let qubits = application.own_qubits();
-        let mut touched = qubits.iter().chain(self.controls.iter().map(|(qubit, _)| qubit));
-        if gate.lowered_length() > 0 && touched.any(|&qubit| self.measured[qubit as usize]) {
-            self.first_dynamic.get_or_insert((location, "a gate on a measured qubit"));
-        }
         let mut steps = SmallVec::<[Lowered; 3]>::new();
-        gate.lower(&application.parameters, qubits, &mut self.angles, |step| steps.push(step))?;
+        gate.lower(application.split_parameters().0, qubits, &mut self.angles, |step| steps.push(step))?;
         if let [Lowered::Gate { matrix: Matrix::U { theta, phi, lambda, gamma }, .. }] = &mut steps[..]
             && gamma.is_none()
         {
@@ -269,7 +352,9 @@ impl Expander<'_> {
     ) -> std::result::Result<Option<AngleId>, Fault> {
         let (note, is_relative) = match (name, self.version) {
             ("cu3", _) => (CU3_NOTE, true),
-            ("U" | "u2" | "u3", Version::Three) => (U_NOTE, !self.controls.is_empty()),
+            ("U" | "u2" | "u3", Version::Three) => {
+                (U_NOTE, !self.controls.is_empty() || !self.powers.is_empty())
+            }
             _ => return Ok(None),
         };
         let may_warn = self.phases.is_none() && is_relative && !self.notes.has(note);
@@ -290,6 +375,17 @@ impl Expander<'_> {
 
     /// Adds `step`, or its inverse, under the controls of the calls around it.
     fn emit(&mut self, step: Lowered, inverse: bool, location: Location) -> std::result::Result<(), Fault> {
+        let is_measured = |qubit: &u32| self.measured[*qubit as usize];
+        let is_control_measured =
+            |controls: &[(u32, bool)]| controls.iter().any(|(qubit, _)| is_measured(qubit));
+        let is_own_measured = match &step {
+            Lowered::Gate { target, controls, .. } => is_measured(target) || is_control_measured(controls),
+            Lowered::Swap(first, second) => is_measured(first) || is_measured(second),
+            Lowered::GlobalPhase(_) => false,
+        };
+        if is_own_measured || is_control_measured(&self.controls) {
+            self.first_dynamic.get_or_insert((location, "a gate on a measured qubit"));
+        }
         if let Lowered::Swap(first, second) = step {
             [first, second].into_iter().for_each(|qubit| self.may_be_one[qubit as usize] = true);
         }
@@ -299,7 +395,7 @@ impl Expander<'_> {
                 self.may_be_one[target as usize] |= !matches!(matrix, Matrix::Phase(_) | Matrix::Rz(_));
                 (matrix, target, controls)
             }
-            Lowered::Swap(first, second) if self.controls.is_empty() => {
+            Lowered::Swap(first, second) if self.controls.is_empty() && self.powers.is_empty() => {
                 self.instructions.push(Instruction::Swap(first, second));
                 return Ok(());
             }
@@ -314,6 +410,13 @@ impl Expander<'_> {
             // A controlled global phase is a phase gate on its last control. Without controls it is a
             // multiple of the identity, which may act on any qubit.
             Lowered::GlobalPhase(gamma) => {
+                if self.controls.is_empty()
+                    && let Some(product) = self.powers.last_mut()
+                {
+                    let operator = if inverse { Operator::Subtract } else { Operator::Add };
+                    product.phase = self.angles.binary(operator, product.phase, gamma)?;
+                    return Ok(());
+                }
                 let mut controls = SmallVec::from_slice(&self.controls);
                 let zero = self.angles.pi_times(0, 1)?;
                 let diagonal = |phi| Matrix::U { theta: zero, phi, lambda: zero, gamma: Some(gamma) };
@@ -335,9 +438,13 @@ impl Expander<'_> {
         &mut self,
         matrix: Matrix,
         target: u32,
-        controls: SmallVec<[(u32, bool); 2]>,
+        mut controls: SmallVec<[(u32, bool); 2]>,
         location: Location,
     ) {
+        if let Some(product) = self.powers.last_mut() {
+            controls.sort_unstable();
+            return product.factors.push(Factor { matrix, target, controls });
+        }
         self.bytes += if controls.spilled() { size_of_val(&controls[..]) } else { 0 };
         let entry = self.matrices.entry(matrix);
         let matrix = MatrixId(entry.index() as u32);

@@ -1,207 +1,315 @@
-//! Angle expressions, compiled to postfix so that running them needs no recursion.
+//! Expressions. Each is computed as it is read, as far as its value is known.
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use rug::Integer;
 use spinney_core::source::parse_decimal;
 
 use super::error::Result;
-use super::lexer::{Kind, Token, Tokens};
-use super::version::Version;
-use crate::angle::builder::AngleBuilder;
-use crate::angle::{AngleId, Function, Operator};
-use crate::ball::Fault;
+use super::lexer::{Kind, Token};
+use super::parser::Parser;
+use super::scope::{Construct, Symbol};
+use super::value::{Outcome, Type, Value};
+use super::version::{self, Version};
+use super::wires::Wire;
+use crate::angle::Function;
+use crate::formula::{Operator, Term, Width};
 use crate::limits;
 
-/// The names that a definition declares, with their positions.
-pub(super) type Formals<'a> = FxHashMap<&'a str, usize>;
+const TIME_UNITS: [&str; 7] = ["dt", "ns", "us", "µs", "μs", "ms", "s"];
+/// The precedence of `+`. Version 2 has no operator that binds looser.
+const ADDITIVE: u8 = 8;
 
-#[derive(Clone, Copy)]
-pub(super) enum Step {
-    Constant(AngleId),
-    Parameter(usize),
-    Unary(Function),
-    Binary(Operator),
+/// The precedence and meaning of an operator that groups to the left.
+fn binary_operator(text: &str) -> Option<(u8, Operator)> {
+    Some(match text {
+        "||" => (0, Operator::Or),
+        "&&" => (1, Operator::And),
+        "|" => (2, Operator::Or),
+        "^" => (3, Operator::Xor),
+        "&" => (4, Operator::And),
+        "==" => (5, Operator::Equal),
+        "!=" => (5, Operator::NotEqual),
+        "<" => (6, Operator::Less),
+        "<=" => (6, Operator::AtMost),
+        ">" => (6, Operator::Greater),
+        ">=" => (6, Operator::AtLeast),
+        "<<" => (7, Operator::ShiftLeft),
+        ">>" => (7, Operator::ShiftRight),
+        "+" => (ADDITIVE, Operator::Add),
+        "-" => (ADDITIVE, Operator::Subtract),
+        "*" => (9, Operator::Multiply),
+        "/" => (9, Operator::Divide),
+        "%" => (9, Operator::Remainder),
+        _ => return None,
+    })
 }
 
-/// Runs the steps of a list of expressions, and returns the angle of each.
-pub(super) fn evaluate(
-    steps: &[Step],
-    parameters: &[AngleId],
-    angles: &mut AngleBuilder,
-) -> std::result::Result<SmallVec<[AngleId; 4]>, Fault> {
-    let mut stack = SmallVec::<[AngleId; 4]>::new();
-    for &step in steps {
-        let mut pop = || stack.pop().expect("operands are compiled before their operator");
-        let angle = match step {
-            Step::Constant(angle) => angle,
-            Step::Parameter(position) => parameters[position],
-            Step::Unary(function) => angles.unary(function, pop())?,
-            Step::Binary(operator) => {
-                let right = pop();
-                angles.binary(operator, pop(), right)?
-            }
-        };
-        stack.push(angle);
+impl<'a> Parser<'a> {
+    pub fn expression(&mut self) -> Result<Value> {
+        self.expression_for(false)
     }
-    Ok(stack)
-}
 
-/// Compiles the arguments of a gate, if it has brackets, and counts them.
-pub(super) fn arguments(
-    tokens: &mut Tokens<'_>,
-    parameters: &Formals<'_>,
-    angles: &mut AngleBuilder,
-) -> Result<(Vec<Step>, usize)> {
-    let mut compiler = Compiler { tokens, parameters, angles, steps: Vec::new(), depth: 0 };
-    let mut count = 0;
-    if compiler.tokens.accept("(")? {
-        while compiler.tokens.peek().text != ")" {
-            compiler.sum()?;
-            count += 1;
-            compiler.refuse_operator()?;
-            if !compiler.tokens.accept(",")? {
-                break;
-            }
+    /// With `is_angle`, what OpenQASM 3 reads otherwise than version 2 is refused: `^`, and `1/2`.
+    pub fn expression_for(&mut self, is_angle: bool) -> Result<Value> {
+        let outer = std::mem::replace(&mut self.is_angle, is_angle);
+        let value = self.chain(0);
+        self.is_angle = outer;
+        value
+    }
+
+    /// An expression, converted to `wanted`.
+    pub fn typed_expression(&mut self, wanted: Type) -> Result<Value> {
+        let first = self.tokens.peek();
+        let value = self.expression_for(wanted.storage().is_none())?;
+        self.convert(first, value, wanted)
+    }
+
+    /// An expression whose value is known and whole. `wanted` names it in errors.
+    pub fn whole_number(&mut self, wanted: &str) -> Result<Integer> {
+        let first = self.tokens.peek();
+        if self.tokens.version == Version::Two {
+            let written = self.tokens.expect_kind(Kind::Integer, wanted)?;
+            return written.text.parse().map_err(|cause| self.tokens.error_since(first, cause));
         }
-        compiler.tokens.expect(")")?;
-    }
-    Ok((compiler.steps, count))
-}
-
-struct Compiler<'a, 'source> {
-    tokens: &'a mut Tokens<'source>,
-    parameters: &'a Formals<'a>,
-    angles: &'a mut AngleBuilder,
-    steps: Vec<Step>,
-    depth: u32,
-}
-
-/// Each rule returns whether OpenQASM 3 gives its expression an integer type. An integer expression never
-/// mentions a gate's parameters, so it can be evaluated at once.
-impl Compiler<'_, '_> {
-    fn sum(&mut self) -> Result<bool> {
-        self.chain([("+", Operator::Add), ("-", Operator::Subtract)], Self::product)
+        match self.expression()? {
+            Value::Known(value, _) => Ok(value),
+            other => Err(self.tokens.error_since(first, other.mismatch(wanted))),
+        }
     }
 
-    fn product(&mut self) -> Result<bool> {
-        self.chain([("*", Operator::Multiply), ("/", Operator::Divide)], Self::signed)
-    }
-
-    /// Operands joined by operators that group to the left.
-    fn chain(
-        &mut self,
-        operators: [(&str, Operator); 2],
-        operand: fn(&mut Self) -> Result<bool>,
-    ) -> Result<bool> {
-        let (first, start) = (self.tokens.peek(), self.steps.len());
-        let mut is_integer = operand(self)?;
-        while let Some(&(_, operator)) = operators.iter().find(|(text, _)| *text == self.tokens.peek().text) {
-            self.tokens.take()?;
-            is_integer &= operand(self)?;
-            self.steps.push(Step::Binary(operator));
-            if is_integer && operator == Operator::Divide && self.tokens.version == Version::Three {
-                self.integer_quotient(first, start)?;
+    /// Operands joined by operators of at least the precedence `loosest`.
+    fn chain(&mut self, loosest: u8) -> Result<Value> {
+        let is_2 = self.tokens.version == Version::Two;
+        let first = self.tokens.peek();
+        let mut left = self.signed()?;
+        while let Some((precedence, _)) = binary_operator(self.tokens.peek().text)
+            && precedence >= loosest
+            && !(is_2 && (precedence < ADDITIVE || self.tokens.peek().text == "%"))
+        {
+            let symbol = self.tokens.take()?;
+            let emitted = self.program.statements.len();
+            let right = self.chain(precedence + 1)?;
+            if matches!(symbol.text, "&&" | "||") && self.program.statements.len() > emitted {
+                let message =
+                    format!("a call that acts is not supported to the right of {}", symbol.quoted());
+                return Err(self.tokens.error_since(first, message));
             }
+            left = self.attempt(first, |parser| parser.operate(left, symbol.text, right))?;
         }
-        Ok(is_integer)
+        Ok(left)
     }
 
-    /// OpenQASM 3 drops the remainder of `1/2`, which an angle's author seldom means. The steps from `start`
-    /// are replaced by their value, so that a chain of divisions is not computed over and over.
-    fn integer_quotient(&mut self, first: Token<'_>, start: usize) -> Result<()> {
-        let quotient = evaluate(&self.steps[start..], &[], self.angles)
-            .map_err(|fault| self.tokens.error_since(first, fault))?[0];
-        if self.angles.whole_number(quotient).is_none() {
-            let message = "integer division with a remainder is not supported: write `1.0/2` for one half";
-            return Err(self.tokens.error_since(first, message));
+    /// Applies the binary operator `symbol`.
+    pub fn operate(&mut self, mut left: Value, symbol: &str, mut right: Value) -> Outcome<Value> {
+        let angles = &mut self.program.angles;
+        let Some((_, operator)) = binary_operator(symbol) else { return left.power(right, angles) };
+        match (&left, symbol, &right) {
+            (_, "&&" | "||", _) => (left, right) = (left.into_truth(angles)?, right.into_truth(angles)?),
+            (_, "^", _) if self.is_angle => {
+                return Err("`^` is not supported in an angle: OpenQASM 3 writes a power as `**`".into());
+            }
+            (Value::Known(a, _), "/", Value::Known(b, _))
+                if self.is_angle && *b != 0 && !a.is_divisible(b) =>
+            {
+                let cause = "integer division with a remainder is not supported in an angle";
+                return Err(format!("{cause}: write `1.0/2` for one half"));
+            }
+            _ => {}
         }
-        self.steps.truncate(start);
-        self.steps.push(Step::Constant(quotient));
-        Ok(())
+        left.binary(operator, right, angles)
     }
 
     /// A power groups to the right and binds tighter than a sign on its left: `-2^-2` is −(2^(−2)).
-    fn signed(&mut self) -> Result<bool> {
+    fn signed(&mut self) -> Result<Value> {
         // Every cycle of the recursion passes through here.
-        if self.depth > limits::NESTING {
+        if self.program.nesting > limits::NESTING {
             let message = format!("the expression is nested deeper than the limit of {}", limits::NESTING);
             return Err(self.tokens.error(self.tokens.peek(), message));
         }
-        self.depth += 1;
-        let mut is_integer;
-        if self.tokens.accept("-")? {
-            is_integer = self.signed()?;
-            self.steps.push(Step::Unary(Function::Negate));
-        } else if self.tokens.accept("+")? {
-            is_integer = self.signed()?;
-        } else {
-            is_integer = self.atom()?;
-            if self.tokens.accept(if self.tokens.version == Version::Two { "^" } else { "**" })? {
-                is_integer &= self.signed()?;
-                self.steps.push(Step::Binary(Operator::Power));
-            }
-        }
-        self.depth -= 1;
-        Ok(is_integer)
+        self.program.nesting += 1;
+        let value = self.with_stack(Self::unary);
+        self.program.nesting -= 1;
+        value
     }
 
-    fn atom(&mut self) -> Result<bool> {
-        let token = self.tokens.peek();
-        if token.text == "(" {
-            return self.bracketed();
-        }
-        if !matches!(token.kind, Kind::Name | Kind::Integer | Kind::Real) {
-            return Err(self.tokens.unexpected("a number, a name or `(`"));
+    fn unary(&mut self) -> Result<Value> {
+        let (first, is_3) = (self.tokens.peek(), self.tokens.version == Version::Three);
+        if !(matches!(first.text, "-" | "+") || is_3 && matches!(first.text, "!" | "~")) {
+            let base = self.atom()?;
+            if !self.tokens.accept(if is_3 { "**" } else { "^" })? {
+                return Ok(base);
+            }
+            let exponent = self.signed()?;
+            return self.attempt(first, |parser| base.power(exponent, &mut parser.program.angles));
         }
         self.tokens.take()?;
-        let step = if token.kind == Kind::Name && self.tokens.peek().text == "(" {
-            let unknown = || self.tokens.error(token, format!("unknown function {}", token.quoted()));
-            let function = function(token.text, self.tokens.version).ok_or_else(unknown)?;
-            self.bracketed()?;
-            Step::Unary(function)
-        } else {
-            self.value(token).map_err(|message| self.tokens.error(token, message))?
-        };
-        self.steps.push(step);
-        Ok(token.kind == Kind::Integer)
+        let value = self.signed()?;
+        self.attempt(first, |parser| match (first.text, value.width()) {
+            ("+", _) => Ok(value),
+            ("-", _) => value.function(Function::Negate, &mut parser.program.angles),
+            ("!", _) => parser.operate(value, "==", Value::whole(0)),
+            (_, Some(width)) => parser.operate(Value::whole(-1), "-", value)?.wrapped(width),
+            (_, None) => Err("`~` needs an operand whose type has a size".into()),
+        })
     }
 
-    fn bracketed(&mut self) -> Result<bool> {
-        self.tokens.expect("(")?;
-        let is_integer = self.sum()?;
-        self.refuse_operator()?;
-        self.tokens.expect(")").map(|()| is_integer)
-    }
-
-    /// Fails if the expression that has just ended is followed by an operator that angles do not support.
-    fn refuse_operator(&self) -> Result<()> {
-        let next = self.tokens.peek();
-        if self.tokens.version == Version::Two || !next.is_operator() {
-            return Ok(());
-        }
-        let hint = if next.text == "^" { ": OpenQASM 3 writes a power as `**`" } else { "" };
-        Err(self.tokens.error(next, format!("{} is not supported in an angle{hint}", next.quoted())))
-    }
-
-    fn value(&mut self, token: Token<'_>) -> std::result::Result<Step, String> {
-        let constant = if token.kind != Kind::Name {
-            let too_large =
-                || format!("the number's exponent is beyond the limit of ±{}", limits::LITERAL_EXPONENT);
-            self.angles
-                .number(parse_decimal(token.text, limits::LITERAL_EXPONENT).ok().ok_or_else(too_large)?)
-        } else if let Some(&position) = self.parameters.get(token.text) {
-            return Ok(Step::Parameter(position));
-        } else {
-            match (token.text, self.tokens.version) {
-                ("pi" | "π", _) => self.angles.pi_times(1, 1),
-                ("tau" | "τ", Version::Three) => self.angles.pi_times(2, 1),
-                ("euler" | "ℇ", Version::Three) => {
-                    self.angles.number(1.into()).and_then(|one| self.angles.unary(Function::Exp, one))
+    fn atom(&mut self) -> Result<Value> {
+        let (token, is_3) = (self.tokens.peek(), self.tokens.version == Version::Three);
+        match token.kind {
+            Kind::Integer | Kind::Real => {
+                self.tokens.take()?;
+                if is_3 && TIME_UNITS.contains(&self.tokens.peek().text) {
+                    return self.tokens.take().map(|_| Value::Duration);
                 }
-                _ => return Err(format!("unknown name {}", token.quoted())),
+                self.attempt(token, |parser| parser.number(token))
             }
-        };
-        constant.map(Step::Constant).map_err(|fault| fault.to_string())
+            Kind::Text if is_3 => {
+                self.tokens.take()?;
+                self.attempt(token, |_| bit_string(&token.text[1..token.text.len() - 1]))
+            }
+            Kind::Name => self.named(),
+            _ if self.tokens.accept("(")? => {
+                let value = self.chain(0)?;
+                self.tokens.expect(")").map(|()| value)
+            }
+            _ => Err(self.tokens.unexpected("a number, a name or `(`")),
+        }
+    }
+
+    fn number(&mut self, token: Token<'_>) -> Outcome<Value> {
+        if token.kind == Kind::Integer && self.tokens.version == Version::Three {
+            let (radix, digits) = match token.text.as_bytes() {
+                [b'0', b'b' | b'B', ..] => (2, &token.text[2..]),
+                [b'0', b'o', ..] => (8, &token.text[2..]),
+                [b'0', b'x' | b'X', ..] => (16, &token.text[2..]),
+                _ => (10, token.text),
+            };
+            return Integer::from_str_radix(digits, radix)
+                .map(Value::whole)
+                .map_err(|cause| cause.to_string());
+        }
+        let plain = token.text.contains('_').then(|| token.text.replace('_', ""));
+        let value = parse_decimal(plain.as_deref().unwrap_or(token.text), limits::LITERAL_EXPONENT).map_err(
+            |_| format!("the number's exponent is beyond the limit of ±{}", limits::LITERAL_EXPONENT),
+        )?;
+        Ok(Value::Real(self.program.angles.number(value)?))
+    }
+
+    fn named(&mut self) -> Result<Value> {
+        let (name, is_3) = (self.tokens.peek(), self.tokens.version == Version::Three);
+        let scopes = &self.program.scopes;
+        let in_gate = scopes.0[scopes.routine()].construct == Construct::Gate;
+        let symbol = scopes.find(name.text).map(|(scope, symbol)| (scope, symbol.clone()));
+        if symbol.is_none()
+            && is_3
+            && let Some(wanted) = self.scalar_type()?
+        {
+            self.tokens.expect("(")?;
+            let value = self.typed_expression(wanted)?;
+            return self.tokens.expect(")").map(|()| value);
+        }
+        self.tokens.take()?;
+        match symbol {
+            Some((_, Symbol::Subroutine(subroutine))) if !in_gate => self
+                .subroutine_call(name, &subroutine)?
+                .ok_or_else(|| self.tokens.error_since(name, format!("{} returns no value", name.quoted()))),
+            _ if self.tokens.peek().text == "(" => self.function_call(name),
+            Some((_, Symbol::Constant(value))) => self.element(name, value),
+            Some((0, Symbol::Variable(..) | Symbol::Bits(..))) if in_gate && is_3 => Err(self
+                .tokens
+                .error(name, format!("a gate cannot use {}: it is not `const`", name.quoted()))),
+            Some((_, Symbol::Variable(value, _))) => self.element(name, value),
+            Some((_, Symbol::Bits(_, declared))) if is_3 => {
+                let is_signed = matches!(declared, Type::Int(_)) && self.tokens.peek().text != "[";
+                Ok(Value::of_bits(&self.operand_named(name, Wire::Classical)?, is_signed))
+            }
+            _ => self.attempt(name, |parser| parser.built_in_constant(name)),
+        }
+    }
+
+    /// `value`, or the part of it that an index selects.
+    fn element(&mut self, name: Token<'_>, value: Value) -> Result<Value> {
+        if self.tokens.peek().text != "[" {
+            return Ok(value);
+        }
+        if let Value::Array(elements) = value {
+            let positions = self.positions(name, elements.len() as u32, "element")?;
+            let element = |position| elements[position as usize].clone();
+            return match positions.register_size() {
+                None => self.element(name, element(positions.at(0))),
+                Some(_) => Ok(Value::Array(positions.iter().map(element).collect())),
+            };
+        }
+        let no_size = || self.tokens.error(name, format!("{} has no size, and so no index", name.quoted()));
+        let positions = self.positions(name, value.width().ok_or_else(no_size)?.bits, "bit")?;
+        self.attempt(name, |_| value.select_bits(&positions))
+    }
+
+    fn built_in_constant(&mut self, name: Token<'_>) -> Outcome<Value> {
+        let angles = &mut self.program.angles;
+        match (name.text, self.tokens.version) {
+            ("pi" | "π", _) => Ok(Value::Real(angles.pi_times(1, 1)?)),
+            ("tau" | "τ", Version::Three) => Ok(Value::Real(angles.pi_times(2, 1)?)),
+            ("euler" | "ℇ", Version::Three) => Value::whole(1).function(Function::Exp, angles),
+            ("true" | "false", Version::Three) => Ok(Value::truth(name.text == "true")),
+            _ if self.program.scopes.find(name.text).is_some() => {
+                Err(format!("{} has no value", name.quoted()))
+            }
+            _ => {
+                Err(version::refusal(name.text).unwrap_or_else(|| format!("unknown name {}", name.quoted())))
+            }
+        }
+    }
+
+    fn function_call(&mut self, name: Token<'_>) -> Result<Value> {
+        let version = self.tokens.version;
+        if version == Version::Three && name.text == "durationof" {
+            return self.tokens.skip_brackets().map(|()| Value::Duration);
+        }
+        let real = function(name.text, version);
+        let is_other = matches!(name.text, "floor" | "ceiling" | "popcount" | "sizeof" | "mod" | "pow");
+        if real.is_none() && !(is_other && version == Version::Three) {
+            return Err(self.tokens.error(name, format!("unknown function {}", name.quoted())));
+        }
+        self.tokens.expect("(")?;
+        let first = self.chain(0)?;
+        let has_second = matches!(name.text, "mod" | "pow");
+        let second = has_second.then(|| self.tokens.expect(",").and_then(|()| self.chain(0))).transpose()?;
+        self.tokens.expect(")")?;
+        self.attempt(name, |parser| {
+            if let Some(second) = second {
+                return parser.operate(first, if name.text == "mod" { "%" } else { "**" }, second);
+            }
+            let angles = &mut parser.program.angles;
+            match (real, name.text, first) {
+                (Some(function), _, value) => value.function(function, angles),
+                (_, "sizeof", Value::Array(elements)) => Ok(Value::whole(elements.len())),
+                (_, "sizeof", other) => Err(other.mismatch("an array")),
+                (_, "popcount", value) => {
+                    let width = value.width().ok_or("`popcount` needs an operand whose type has a size")?;
+                    value.wrapped(Width::unsigned(width.bits))?.then(Term::CountOnes, None)
+                }
+                (.., value) => {
+                    let sign = if name.text == "floor" { 1 } else { -1 };
+                    let angle = value.into_angle(angles)?;
+                    let angle = angles.scaled(angle, sign, 1)?;
+                    let whole =
+                        angles.floor(angle)?.ok_or("the value is too close to a whole number to round")?;
+                    Value::whole(whole * sign).convert(Type::Float, angles)
+                }
+            }
+        })
+    }
+}
+
+/// The value of digits such as `0110`, which have the lowest bit on the right.
+pub(super) fn bit_string(text: &str) -> Outcome<Value> {
+    let digits = text.replace('_', "");
+    let is_binary = digits.bytes().all(|digit| matches!(digit, b'0' | b'1'));
+    match Integer::from_str_radix(&digits, 2) {
+        Ok(value) if is_binary && digits.len() <= limits::CLASSICAL_BITS as usize => {
+            Ok(Value::Known(value, Some(Width::unsigned(digits.len() as u32))))
+        }
+        _ => Err("expected a string of the digits 0 and 1".into()),
     }
 }
 

@@ -22,6 +22,10 @@ impl Parser<'_> {
         let refuse = |cause| format!("cannot include {}: {cause}", quoted(&name.escape_debug().to_string()));
         let built_in = match (name, self.program.version) {
             ("qelib1.inc", _) => Some(self.include_library(Library::Qelib1)),
+            ("hqslib1.inc" | "hqslib1_dev.inc", _) => {
+                self.program.has_quantinuum_library = true;
+                Some(self.include_library(Library::Qelib1))
+            }
             ("stdgates.inc", Version::Three) => Some(self.include_library(Library::Stdgates)),
             ("stdgates.inc", Version::Two) => Some(Err(version::needs_version_3("it"))),
             _ => None,
@@ -39,6 +43,7 @@ impl Parser<'_> {
     }
 
     fn include_library(&mut self, library: Library) -> std::result::Result<(), String> {
+        self.program.has_library = true;
         for (name, gate) in library::contents(library) {
             if let Some(Callee::Defined(_)) = self.program.gates.insert(name.into(), Callee::Library(gate)) {
                 return Err(format!("gate `{name}` is already defined"));

@@ -33,9 +33,11 @@ impl Token<'_> {
         self.start..self.start + self.text.len()
     }
 
-    /// Whether it is a symbol of classical arithmetic, logic or assignment.
-    pub fn is_operator(&self) -> bool {
-        self.kind == Kind::Symbol && self.text.starts_with(|first| "+-*/%^&|~<>=!".contains(first))
+    /// Whether it is `=`, or an operator joined to one as in `+=`.
+    pub fn is_assignment(&self) -> bool {
+        self.kind == Kind::Symbol
+            && self.text.ends_with('=')
+            && !matches!(self.text, "==" | "!=" | "<=" | ">=")
     }
 
     pub fn quoted(&self) -> String {
@@ -44,6 +46,7 @@ impl Token<'_> {
 }
 
 /// The tokens of one source, with one of lookahead.
+#[derive(Clone)]
 pub(super) struct Tokens<'a> {
     source: &'a Source,
     pub version: Version,
@@ -52,9 +55,22 @@ pub(super) struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(source: &'a Source, version: Version) -> Result<Self> {
-        let next = scan(source, version, 0)?;
+    /// The tokens from the byte `start` on.
+    pub fn at(source: &'a Source, version: Version, start: usize) -> Result<Self> {
+        let next = scan(source, version, start)?;
         Ok(Self { source, version, next, previous: next })
+    }
+
+    /// Reads on by the rules of `version`.
+    pub fn switch_to(&mut self, version: Version) -> Result<()> {
+        (self.version, self.next) = (version, scan(self.source, version, self.next.start)?);
+        Ok(())
+    }
+
+    /// Takes the rest of the line, from the next token on.
+    pub fn take_line(&mut self) -> Result<Token<'a>> {
+        self.next.text = self.source.text()[self.next.start..].lines().next().unwrap_or_default();
+        self.take()
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -107,7 +123,7 @@ impl<'a> Tokens<'a> {
 
     /// An error from `first` to the last token taken.
     pub fn error_since(&self, first: Token<'_>, message: impl ToString) -> SourceError {
-        self.source.error(first.start..self.position(), message.to_string())
+        self.source.error(first.start..self.position().max(first.start), message.to_string())
     }
 }
 
@@ -128,17 +144,22 @@ fn scan(source: &Source, version: Version, from: usize) -> Result<Token<'_>> {
             }
             (Kind::Physical, length)
         }
+        [b'*', b'*', b'=', ..] | [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] if is_3 => (Kind::Symbol, 3),
         [b'*', b'*', ..] | [b'&', b'&', ..] | [b'|', b'|', ..] | [b'<', b'<', ..] | [b'>', b'>', ..]
             if is_3 =>
         {
             (Kind::Symbol, 2)
         }
-        [b'!' | b'<' | b'>', b'=', ..] if is_3 => (Kind::Symbol, 2),
+        [first, b'=', ..] if is_3 && b"!<>+-*/%&|^".contains(first) => (Kind::Symbol, 2),
+        [b'0', b'b' | b'B' | b'o' | b'x' | b'X', digit, ..] if is_3 && digit.is_ascii_hexdigit() => (
+            Kind::Integer,
+            2 + bytes[2..].iter().take_while(|&&byte| byte.is_ascii_hexdigit() || byte == b'_').count(),
+        ),
         [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => (
             Kind::Name,
             bytes.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count(),
         ),
-        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => number(bytes),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => number(bytes, is_3),
         [quote @ (b'"' | b'\''), inside @ ..] => {
             match inside.iter().position(|byte| byte == quote || *byte == b'\n') {
                 Some(end) if inside[end] == *quote => (Kind::Text, end + 2),
@@ -174,9 +195,14 @@ fn skip_blanks(source: &Source, from: usize) -> Result<usize> {
     }
 }
 
-fn number(bytes: &[u8]) -> (Kind, usize) {
-    let after_digits =
-        |from: usize| from + bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+/// With `has_separators`, an underscore may stand between two digits.
+fn number(bytes: &[u8], has_separators: bool) -> (Kind, usize) {
+    let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
+    let is_separator =
+        |at: usize| has_separators && bytes[at] == b'_' && is_digit(at - 1) && is_digit(at + 1);
+    let after_digits = |from: usize| {
+        (from..bytes.len()).find(|&at| !is_digit(at) && !is_separator(at)).unwrap_or(bytes.len())
+    };
     let whole = after_digits(0);
     let mantissa = if bytes.get(whole) == Some(&b'.') { after_digits(whole + 1) } else { whole };
     let end = match bytes[mantissa..] {

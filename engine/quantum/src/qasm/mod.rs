@@ -1,27 +1,38 @@
 //! The reader of OpenQASM 2 and 3.
 //!
-//! It works in two passes. Parsing resolves every name and adds up the size that the circuit will have, so
-//! one that is too large is refused at once. Expansion then writes out definitions and registers.
+//! It works in two passes. Parsing resolves every name, unrolls loops and subroutines, and adds up the size that
+//! the circuit will have, so one that is too large is refused early. Expansion then writes out gate definitions
+//! and registers.
 
 mod allowance;
+mod assignment;
 mod branch;
 mod call;
 mod definition;
 mod detection;
+mod dialect;
 mod error;
 mod expand;
 mod expression;
 mod include;
 mod lexer;
+mod loops;
 mod operand;
 mod options;
 mod parser;
+mod power;
 mod program;
 mod register;
+mod scope;
+mod skip;
 mod statement;
+mod subroutine;
 #[cfg(test)]
 mod tests;
+mod value;
+mod variable;
 mod version;
+mod wires;
 
 use std::path::Path;
 use std::rc::Rc;

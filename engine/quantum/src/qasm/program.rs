@@ -11,12 +11,15 @@ use spinney_core::source::Source;
 
 use super::allowance::Allowance;
 use super::error::{Notes, Result};
-use super::expression::Step;
 use super::options::ReadOptions;
+use super::scope::Scopes;
+use super::value::Step;
 use super::version::Version;
+use super::wires::Operand;
 use crate::angle::AngleId;
 use crate::angle::builder::AngleBuilder;
 use crate::circuit::Location;
+use crate::formula::Formula;
 use crate::library::{GLOBAL_PHASE, LIBRARY, LibraryGate, Origin};
 use crate::limits;
 
@@ -28,7 +31,17 @@ pub(super) struct Program {
     pub sources: Vec<Source>,
     /// The files now being parsed, outermost first, with their canonical paths where they have one.
     pub open_files: Vec<Option<PathBuf>>,
-    pub registers: FxHashMap<String, Register>,
+    pub scopes: Scopes,
+    /// The scope that a `break`, `continue` or `return` is leaving. Statements are skipped until it ends.
+    pub leaving: Option<usize>,
+    /// How many statements, and how many expressions, the parser is inside.
+    pub depth: u32,
+    pub nesting: u32,
+    labels: u32,
+    pub has_library: bool,
+    pub has_quantinuum_library: bool,
+    /// Those of the gates in `dialect.rs` that have been used.
+    pub dialect_gates: FxHashMap<&'static str, Callee>,
     pub gates: FxHashMap<String, Callee>,
     pub definitions: Vec<Definition>,
     pub statements: Vec<Statement>,
@@ -36,31 +49,14 @@ pub(super) struct Program {
     pub qubits: u32,
     pub has_physical_qubits: bool,
     pub classical_bits: u32,
+    /// These are numbered from the limit on classical bits, until expansion puts them behind the others.
+    pub hidden_bits: u32,
+    /// The hidden bit that holds the value of a condition.
+    pub test_bit: Option<u32>,
     pub cost: Cost,
     pub allowance: Rc<Allowance>,
     /// About the memory of the statements and definitions.
     pub bytes: usize,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Wire {
-    Quantum,
-    Classical,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Register {
-    pub wire: Wire,
-    pub start: u32,
-    pub size: u32,
-    /// False for `qubit q;`, which takes no index and can be mixed with registers of any size.
-    pub is_array: bool,
-}
-
-impl Register {
-    pub fn whole(self) -> Operand {
-        Operand { start: self.start, register_size: self.is_array.then_some(self.size) }
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -70,6 +66,12 @@ pub(super) enum Callee {
     Defined(usize),
 }
 
+impl Callee {
+    pub fn is_global_phase(self) -> bool {
+        matches!(self, Self::Library(gate) if gate.qubits == 0)
+    }
+}
+
 /// A gate with its modifiers.
 pub(super) struct Modified {
     pub callee: Callee,
@@ -77,6 +79,8 @@ pub(super) struct Modified {
     pub controls: Box<[bool]>,
     pub repeats: u64,
     pub inverse: bool,
+    /// How many real exponents follow the callee's parameters. They apply in order, after the whole power.
+    pub exponents: u8,
 }
 
 /// A `gate` or `opaque` declaration. It calls only earlier ones, so expansion ends.
@@ -99,24 +103,6 @@ pub(super) struct Call {
     pub qubits: Vec<usize>,
 }
 
-/// One qubit or bit, or a whole register.
-#[derive(Clone, Copy)]
-pub(super) struct Operand {
-    pub start: u32,
-    pub register_size: Option<u32>,
-}
-
-impl Operand {
-    /// The qubit or bit that the operand stands for in the given repetition of its statement.
-    pub fn at(self, repetition: u32) -> u32 {
-        self.start + if self.register_size.is_some() { repetition } else { 0 }
-    }
-
-    pub fn range(self) -> Range<u32> {
-        self.start..self.start + self.register_size.unwrap_or(1)
-    }
-}
-
 pub(super) struct Statement {
     pub action: Action,
     /// The size of its whole-register operands, or 1 if it has none.
@@ -125,10 +111,32 @@ pub(super) struct Statement {
 }
 
 pub(super) enum Action {
-    Apply { gate: Modified, parameters: SmallVec<[AngleId; 4]>, operands: SmallVec<[Operand; 2]> },
-    Measure { qubit: Operand, bit: Operand },
+    Apply {
+        gate: Modified,
+        parameters: SmallVec<[AngleId; 4]>,
+        operands: SmallVec<[Operand; 2]>,
+    },
+    Measure {
+        qubit: Operand,
+        bit: Operand,
+    },
     Reset(Operand),
-    If { bits: Range<u32>, value: Integer, then: Vec<Statement>, otherwise: Vec<Statement> },
+    If {
+        bits: Range<u32>,
+        value: Integer,
+        then: Vec<Statement>,
+        otherwise: Vec<Statement>,
+    },
+    Assign {
+        bits: Operand,
+        formula: Formula,
+    },
+    /// The label that later jumps lead to.
+    LoopStart(u32),
+    Repeat(u32),
+    /// The label that earlier jumps lead to.
+    Exit(u32),
+    Jump(u32),
 }
 
 /// The instructions that expansion will produce, and the steps that it will take. The counts saturate, since
@@ -173,7 +181,14 @@ impl Program {
             notes: Notes::default(),
             sources: Vec::new(),
             open_files: Vec::new(),
-            registers: FxHashMap::default(),
+            scopes: Scopes::new(),
+            leaving: None,
+            depth: 0,
+            nesting: 0,
+            labels: 0,
+            has_library: false,
+            has_quantinuum_library: false,
+            dialect_gates: FxHashMap::default(),
             gates: predefined.map(|gate| (gate.name.to_owned(), Callee::Library(gate))).collect(),
             definitions: Vec::new(),
             statements: Vec::new(),
@@ -181,6 +196,8 @@ impl Program {
             qubits: 0,
             has_physical_qubits: false,
             classical_bits: 0,
+            hidden_bits: 0,
+            test_bit: None,
             cost: Cost::default(),
             allowance,
             bytes: 0,
@@ -191,6 +208,15 @@ impl Program {
     pub fn grow(&mut self, bytes: usize) -> Result<()> {
         self.bytes += bytes;
         self.allowance.cover(self.bytes + self.angles.bytes())
+    }
+
+    pub fn new_label(&mut self) -> u32 {
+        self.labels += 1;
+        self.labels - 1
+    }
+
+    pub fn next_hidden_bit(&self) -> u32 {
+        limits::CLASSICAL_BITS + self.hidden_bits
     }
 
     /// The numbers of parameters and of qubits.
@@ -215,8 +241,14 @@ impl Program {
         };
         let handling = (1 + self.signature(gate.callee).0 + self.operand_count(gate)) as u64;
         once.steps = once.steps.saturating_add(handling);
+        for _ in 0..gate.exponents {
+            // A power turns swaps into gates, triples the gates, and may add a global phase.
+            let gates = once.controlled(1).instructions.saturating_mul(3).saturating_add(1);
+            let steps = once.steps.saturating_add(gates.saturating_mul(limits::STEPS_PER_POWER));
+            once = Cost { instructions: gates, steps, swaps: 0 };
+        }
         let mut cost = Cost::default();
-        cost.add(once.controlled(gate.controls.len()), gate.repeats);
+        cost.add(once.controlled(gate.controls.len()), gate.repeats.max((gate.exponents > 0).into()));
         // A power of zero still has its operands looked up.
         Cost { steps: cost.steps.max(handling), ..cost }
     }

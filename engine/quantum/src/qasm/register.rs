@@ -1,9 +1,11 @@
-//! Declarations of qubits and bits.
+//! Declarations of qubits, of bits and of their aliases.
 
 use super::error::Result;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
-use super::program::{Operand, Register, Wire};
+use super::scope::Symbol;
+use super::value::Type;
+use super::wires::{self, Operand, Wire};
 use crate::limits;
 
 const MIXED: &str = "a circuit cannot have both declared qubits and physical ones such as `$0`";
@@ -12,34 +14,28 @@ impl<'a> Parser<'a> {
     /// The rest of `qreg q[2];`.
     pub fn old_declaration(&mut self, wire: Wire) -> Result<()> {
         let name = self.new_name("the register's name")?;
-        self.tokens.expect("[")?;
-        let size = self.size()?;
-        self.declare(wire, name, Some(size))?;
+        let size = self.size()?.ok_or_else(|| self.tokens.unexpected("`[`"))?;
+        self.register(wire, name, Some(size))?;
         self.tokens.expect(";")
     }
 
-    /// The rest of `qubit[2] q;`, `bit b;` or `bit b = measure q;`.
-    pub fn declaration(&mut self, first: Token<'a>, wire: Wire) -> Result<()> {
-        let size = if self.tokens.accept("[")? { Some(self.size()?) } else { None };
-        let name = self.new_name("a name")?;
-        let register = self.declare(wire, name, size)?;
-        if wire == Wire::Classical && self.tokens.peek().text == "=" {
-            let measurement = self.assignment(first, register.whole())?;
-            self.program.statements.push(measurement);
+    /// The rest of `qubit[2] q;`.
+    pub fn qubit_declaration(&mut self) -> Result<()> {
+        let (size, name) = (self.size()?, self.new_name("a name")?);
+        self.register(Wire::Quantum, name, size)?;
+        self.tokens.expect(";")
+    }
+
+    /// Declares global bits, and reads their first value if they have one.
+    pub fn bit_register(&mut self, first: Token<'_>, name: Token<'_>, size: Option<u32>) -> Result<()> {
+        let bits = self.register(Wire::Classical, name, size)?;
+        if self.tokens.peek().text != "=" {
             return Ok(());
         }
-        self.tokens.expect(";")
+        self.assign_bits(first, bits, Type::Bits(size), Self::initialise)
     }
 
-    fn size(&mut self) -> Result<Token<'a>> {
-        let written = self.tokens.expect_kind(Kind::Integer, "the register's size")?;
-        self.tokens.expect("]").map(|()| written)
-    }
-
-    fn declare(&mut self, wire: Wire, name: Token<'_>, written: Option<Token<'_>>) -> Result<Register> {
-        if self.program.registers.contains_key(name.text) {
-            return Err(self.tokens.error(name, format!("register {} is already declared", name.quoted())));
-        }
+    fn register(&mut self, wire: Wire, name: Token<'_>, size: Option<u32>) -> Result<Operand> {
         if wire == Wire::Quantum && self.program.has_physical_qubits {
             return Err(self.tokens.error(name, MIXED));
         }
@@ -47,16 +43,42 @@ impl<'a> Parser<'a> {
             Wire::Quantum => (&mut self.program.qubits, limits::QUBITS, "qubits"),
             Wire::Classical => (&mut self.program.classical_bits, limits::CLASSICAL_BITS, "classical bits"),
         };
-        let start = *total;
-        let size = written.map_or(Some(1), |written| written.text.parse::<u32>().ok());
-        let Some(size) = size.filter(|&size| size <= limit - start) else {
-            let message = format!("the circuit exceeds the limit of {limit} {nouns}");
-            return Err(self.tokens.error(written.unwrap_or(name), message));
-        };
-        *total += size;
-        let register = Register { wire, start, size, is_array: written.is_some() };
-        self.program.registers.insert(name.text.to_owned(), register);
-        Ok(register)
+        if size.unwrap_or(1) > limit - *total {
+            return Err(self
+                .tokens
+                .error_since(name, format!("the circuit exceeds the limit of {limit} {nouns}")));
+        }
+        let operand = Operand::new(*total, size);
+        *total += operand.len();
+        self.declare_wires(name, wire, operand.clone()).map(|()| operand)
+    }
+
+    fn declare_wires(&mut self, name: Token<'_>, wire: Wire, operand: Operand) -> Result<()> {
+        let declared = Type::Bits(operand.register_size());
+        let symbol =
+            if wire == Wire::Quantum { Symbol::Qubits(operand) } else { Symbol::Bits(operand, declared) };
+        self.declare(name, symbol)
+    }
+
+    /// The rest of `let name = q[0:1] ++ r;`.
+    pub fn alias(&mut self) -> Result<()> {
+        let name = self.new_name("the alias's name")?;
+        self.tokens.expect("=")?;
+        let next = self.tokens.peek();
+        let is_quantum = next.kind == Kind::Physical
+            || matches!(self.program.scopes.find(next.text), Some((_, Symbol::Qubits(_))));
+        let wire = if is_quantum { Wire::Quantum } else { Wire::Classical };
+        let mut operand = self.operand(wire)?;
+        while self.tokens.accept("+")? {
+            self.tokens.expect("+")?;
+            let joined: Vec<_> = operand.iter().chain(self.operand(wire)?.iter()).collect();
+            if !wires::are_distinct(joined.iter().copied()) {
+                return Err(self.tokens.error_since(next, "a register cannot be joined to a part of itself"));
+            }
+            operand = self.listed(next, joined)?;
+        }
+        self.declare_wires(name, wire, operand)?;
+        self.tokens.expect(";")
     }
 
     /// `$n` is qubit n, and declares every qubit up to it.
@@ -71,6 +93,6 @@ impl<'a> Parser<'a> {
         };
         self.program.has_physical_qubits = true;
         self.program.qubits = self.program.qubits.max(start + 1);
-        Ok(Operand { start, register_size: None })
+        Ok(Operand::One(start))
     }
 }

@@ -1,21 +1,22 @@
-//! Statements at the top level of a file.
+//! Statements, and the choice of the rule that reads each.
 
-use spinney_core::source::{Source, quoted};
+use spinney_core::source::Source;
 
-use super::call::Head;
-use super::error::{Result, counted};
-use super::expression::{self, Formals};
+use super::error::Result;
 use super::lexer::{Kind, Token, Tokens};
 use super::parser::Parser;
-use super::program::{Action, Cost, Operand, Program, Statement, Wire};
-use super::version::{self, Version};
+use super::program::{Action, Cost, Program};
+use super::scope::{Construct, Symbol};
+use super::value::Type;
+use super::version::{STATEMENTS_OF_3, Version};
+use super::wires::Wire;
 
 /// Adds the declarations and statements of one file to `program`.
 pub(super) fn parse(source: &Source, program: &mut Program) -> Result<()> {
     program.open_files.push(source.path().and_then(|path| path.canonicalize().ok()));
     program.sources.push(source.clone());
-    let mut parser =
-        Parser { tokens: Tokens::new(source, program.version)?, source: program.sources.len() - 1, program };
+    let (tokens, index) = (Tokens::at(source, program.version, 0)?, program.sources.len() - 1);
+    let mut parser = Parser::new(tokens, program, index);
     parser.header()?;
     while parser.tokens.peek().kind != Kind::End {
         parser.statement()?;
@@ -43,115 +44,122 @@ impl<'a> Parser<'a> {
         Err(self.tokens.error(number, message))
     }
 
-    fn statement(&mut self) -> Result<()> {
-        let first = self.tokens.peek();
-        let declare: fn(&mut Self, Token<'a>) -> Result<()> = match (first.text, self.program.version) {
-            ("OPENQASM", _) => {
-                return Err(self.tokens.error(first, "`OPENQASM` must be the first statement"));
+    pub fn statement(&mut self) -> Result<()> {
+        let (first, is_3) = (self.tokens.peek(), self.tokens.version == Version::Three);
+        match first.text {
+            ";" => return self.tokens.expect(";"),
+            "OPENQASM" => return Err(self.tokens.error(first, "`OPENQASM` must be the first statement")),
+            "{" if is_3 => return self.nested(first, |parser| parser.scoped(Construct::Block, Self::body)),
+            "@" if is_3 => return Err(self.tokens.error(first, "annotations are not supported")),
+            "#" | "pragma" if is_3 => return self.pragma(),
+            _ if first.kind != Kind::Name => {
+                return Err(self.tokens.unexpected(if self.calls.is_some() {
+                    "a gate or `}`"
+                } else {
+                    "a statement"
+                }));
             }
-            ("include", _) => |parser, _| parser.include(),
-            ("qreg", _) => |parser, _| parser.old_declaration(Wire::Quantum),
-            ("creg", _) => |parser, _| parser.old_declaration(Wire::Classical),
-            ("qubit", Version::Three) => |parser, first| parser.declaration(first, Wire::Quantum),
-            ("bit", Version::Three) => |parser, first| parser.declaration(first, Wire::Classical),
-            ("gate", _) => |parser, _| parser.definition(false),
-            ("opaque", _) => |parser, _| parser.definition(true),
-            _ => {
-                let statement = self.executable(0)?;
-                self.program.statements.extend(statement);
-                return Ok(());
-            }
+            _ => {}
+        }
+        let is_declared =
+            || self.program.gates.contains_key(first.text) || self.program.scopes.find(first.text).is_some();
+        let is_word_of_3 = is_3
+            && (matches!(first.text, "qubit" | "bit")
+                || STATEMENTS_OF_3.contains(&first.text) && !is_declared());
+        let is_global = self.program.scopes.is_global();
+        let in_gate = self.calls.is_some();
+        let rule: fn(&mut Self, Token<'a>) -> Result<()> = match (first.text, is_word_of_3) {
+            ("barrier", _) | ("nop", true) => |parser, _| parser.operands().map(drop),
+            ("for", true) => |parser, first| parser.nested(first, |parser| parser.for_loop(first)),
+            ("delay", true) => |parser, _| parser.duration().and_then(|()| parser.operands()).map(drop),
+            _ if in_gate => Self::application,
+            ("include", _) if is_global => |parser, _| parser.include(),
+            ("qreg", _) if is_global => |parser, _| parser.old_declaration(Wire::Quantum),
+            ("creg", _) if is_global => |parser, _| parser.old_declaration(Wire::Classical),
+            ("gate", _) if is_global => |parser, _| parser.definition(false),
+            ("opaque", _) if is_global => |parser, _| parser.definition(true),
+            ("qubit", true) if is_global => |parser, _| parser.qubit_declaration(),
+            ("def", true) if is_global => |parser, _| parser.subroutine(),
+            ("if", _) if is_3 => |parser, first| parser.nested(first, |parser| parser.conditional(first)),
+            ("if", _) => Self::guarded_operation,
+            ("while", true) => |parser, first| parser.nested(first, |parser| parser.while_loop(first)),
+            ("switch", true) => |parser, first| parser.nested(first, |parser| parser.switch(first)),
+            ("box", true) => |parser, first| parser.nested(first, Self::timed_box),
+            ("break" | "continue", true) => Self::loop_exit,
+            ("return", true) => Self::subroutine_exit,
+            ("let", true) => |parser, _| parser.alias(),
+            ("qubit" | "def" | "input" | "output", true) if !is_global => Self::application,
+            (_, true) => return self.classical_declaration(),
+            _ => Self::operation,
         };
         self.tokens.take()?;
-        declare(self, first)
+        rule(self, first)
     }
 
-    /// A statement that declares nothing, inside `depth` branches. `None` if it has no effect.
-    pub fn executable(&mut self, depth: u32) -> Result<Option<Statement>> {
-        if self.tokens.accept(";")? {
-            return Ok(None);
-        }
-        let next = self.tokens.peek();
-        if self.program.version == Version::Three && matches!(next.text, "@" | "#") {
-            return Err(self.tokens.error(next, "annotations and pragmas are not supported"));
-        }
-        let first = self.tokens.expect_kind(Kind::Name, "a statement")?;
-        match first.text {
-            "barrier" => self.list(";", |parser| parser.operand(Wire::Quantum).map(drop)).map(|()| None),
-            "if" => self.conditional(first, depth).map(Some),
-            _ => self.operation(first).map(Some),
-        }
-    }
-
-    /// A gate, a measurement or a reset.
-    pub fn operation(&mut self, first: Token<'a>) -> Result<Statement> {
+    /// A gate, a measurement, a reset, an assignment or a call of a subroutine.
+    pub fn operation(&mut self, first: Token<'a>) -> Result<()> {
+        let (next, is_3) = (self.tokens.peek(), self.tokens.version == Version::Three);
+        let symbol = || self.program.scopes.find(first.text).map(|(_, symbol)| symbol);
+        let is_gate = || self.program.gates.contains_key(first.text);
+        let assigns = next.is_assignment() || next.text == "[" && (symbol().is_some() || !is_gate());
         match first.text {
             "measure" => {
-                let qubit = self.operand(Wire::Quantum)?;
-                if self.program.version == Version::Three && self.tokens.peek().text == ";" {
-                    let message = "`measure` without a bit for its result is not supported";
-                    return Err(self.tokens.error_since(first, message));
-                }
-                self.tokens.expect("->")?;
-                let bit = self.operand(Wire::Classical)?;
-                self.measurement(first, qubit, bit)
+                let qubits = self.operand(Wire::Quantum)?;
+                let bits = if is_3 && self.tokens.peek().text == ";" {
+                    self.hidden_bits(first, qubits.len())?
+                } else {
+                    self.tokens.expect("->")?;
+                    let name = self.tokens.expect_kind(Kind::Name, "a classical register")?;
+                    self.destination(name)?
+                };
+                self.tokens.expect(";")?;
+                self.measurement(first, qubits, bits)
             }
             "reset" => {
-                let qubit = self.operand(Wire::Quantum)?;
+                let qubits = self.operand(Wire::Quantum)?;
                 self.tokens.expect(";")?;
-                self.finish(first, Action::Reset(qubit), qubit.range().len() as u32, Cost::ONE_INSTRUCTION)
+                let repetitions = qubits.len();
+                self.emit(first, Action::Reset(qubits), repetitions, Cost::ONE_INSTRUCTION)
             }
-            _ if self.starts_assignment(first) => {
-                let bit = self.operand_named(first, Wire::Classical)?;
-                self.assignment(first, bit)
+            _ if assigns && (is_3 || self.program.has_quantinuum_library) && first.text != "complex" => {
+                self.in_version_3(|parser| parser.assignment(first))
             }
+            _ if is_3 && next.text == "(" => match symbol().cloned() {
+                Some(Symbol::Subroutine(subroutine)) => {
+                    self.subroutine_call(first, &subroutine).and_then(|_| self.tokens.expect(";"))
+                }
+                _ => self.application(first),
+            },
             _ => self.application(first),
         }
     }
 
-    /// Whether `name` starts an assignment. A gate's name is never followed by an index or an operator, but
-    /// keywords can be, as in `int[8]` and `delay[1ns]`.
-    fn starts_assignment(&self, name: Token<'_>) -> bool {
-        let next = self.tokens.peek();
-        let is_word =
-            || self.program.version.is_keyword(name.text) || version::unsupported(name.text).is_some();
-        self.program.version == Version::Three
-            && (next.text == "[" || next.is_operator())
-            && (self.program.registers.contains_key(name.text) || !is_word())
+    /// A duration in brackets. It is checked, and has no effect.
+    pub fn duration(&mut self) -> Result<()> {
+        self.tokens.expect("[")?;
+        self.typed_expression(Type::Duration)?;
+        self.tokens.expect("]")
     }
 
-    /// The rest of `bit = measure qubit;`.
-    pub fn assignment(&mut self, first: Token<'_>, bit: Operand) -> Result<Statement> {
-        if !(self.tokens.accept("=")? && self.tokens.accept("measure")?) {
-            let message = "classical assignment and arithmetic are not supported, only `= measure`";
-            return Err(self.tokens.error_since(first, message));
+    fn timed_box(&mut self) -> Result<()> {
+        if self.tokens.peek().text == "[" {
+            self.duration()?;
         }
-        let qubit = self.operand(Wire::Quantum)?;
-        self.measurement(first, qubit, bit)
-    }
-
-    fn measurement(&mut self, first: Token<'_>, qubit: Operand, bit: Operand) -> Result<Statement> {
-        self.tokens.expect(";")?;
-        let sizes = [qubit, bit].map(|operand| operand.range().len());
-        if sizes[0] != sizes[1] {
-            let (qubits, bits) = (counted(sizes[0], "qubit"), counted(sizes[1], "bit"));
-            return Err(self.tokens.error_since(first, format!("cannot measure {qubits} into {bits}")));
+        if self.tokens.peek().text != "{" {
+            return self.tokens.expect("{");
         }
-        self.finish(first, Action::Measure { qubit, bit }, sizes[0] as u32, Cost::ONE_INSTRUCTION)
+        self.scoped(Construct::Block, Self::body)
     }
 
-    fn application(&mut self, first: Token<'a>) -> Result<Statement> {
-        let Head { name, gate, arguments } = self.call_head(first, &Formals::default())?;
-        if let Some(opaque) = self.program.opaque_within(gate.callee) {
-            let opaque = quoted(&self.program.definitions[opaque].name);
-            return Err(self
+    /// Some pragmas stand for gates or noise, so only those that are known to leave the state alone pass.
+    fn pragma(&mut self) -> Result<()> {
+        let line = self.tokens.take_line()?;
+        let words: Vec<_> = line.text.trim_start_matches('#').split_whitespace().take(3).collect();
+        match words[..] {
+            ["pragma", "braket", "result" | "verbatim"] => Ok(()),
+            _ => Err(self
                 .tokens
-                .error(name, format!("gate {opaque} is opaque, so it cannot be simulated")));
+                .error(line, "pragmas other than `braket result` and `braket verbatim` are not supported")),
         }
-        let parameters = expression::evaluate(&arguments, &[], &mut self.program.angles)
-            .map_err(|fault| self.tokens.error_since(name, fault))?;
-        let (operands, repetitions) = self.gate_operands(name, &gate)?;
-        let each = self.program.cost_of(&gate);
-        self.finish(first, Action::Apply { gate, parameters, operands }, repetitions, each)
     }
 }

@@ -10,25 +10,33 @@ const KEYWORDS: [&str; 11] =
     ["OPENQASM", "include", "qreg", "creg", "gate", "opaque", "barrier", "measure", "reset", "if", "pi"];
 
 /// Reserved in version 3, and ordinary names in version 2.
-pub(super) const KEYWORDS_OF_3: [&str; 11] =
+const KEYWORDS_OF_3: [&str; 11] =
     ["qubit", "bit", "gphase", "ctrl", "negctrl", "inv", "pow", "else", "true", "false", "π"];
 
-/// What a word of version 3 stands for, if the statement that it starts is not supported.
-pub(super) fn unsupported(word: &str) -> Option<&'static str> {
-    Some(match word {
-        "for" | "while" | "break" | "continue" => "loops",
-        "switch" | "case" | "default" | "end" => "branches other than `if` and `else`",
-        "input" | "output" => "inputs and outputs",
-        "def" | "return" | "extern" => "subroutines",
-        "let" => "aliases",
-        "const" | "int" | "uint" | "float" | "angle" | "bool" | "complex" | "array" => {
-            "classical variables other than bits"
-        }
-        "box" | "delay" | "duration" | "stretch" | "nop" => "timing statements",
+/// These start a statement of version 3, unless the file has declared them as names.
+pub(super) const STATEMENTS_OF_3: [&str; 22] = [
+    "for", "while", "break", "continue", "switch", "def", "return", "let", "const", "input", "output", "int",
+    "uint", "float", "angle", "bool", "array", "duration", "stretch", "box", "delay", "nop",
+];
+
+/// The error for a word of version 3 that is not supported.
+pub(super) fn refusal(word: &str) -> Option<String> {
+    let feature = match word {
+        "end" => "an early end",
+        "extern" => "external functions",
+        "complex" => "complex numbers",
+        "readonly" | "mutable" => "arrays as arguments",
         "cal" | "defcal" | "defcalgrammar" => "calibrations",
-        "pragma" => "pragmas",
         _ => return None,
-    })
+    };
+    Some(format!("`{word}` is not supported: Spinney reads OpenQASM 3 without {feature}"))
+}
+
+pub(super) fn is_word_of_3(word: &str) -> bool {
+    KEYWORDS_OF_3.contains(&word)
+        || STATEMENTS_OF_3.contains(&word)
+        || matches!(word, "case" | "default" | "pragma")
+        || refusal(word).is_some()
 }
 
 impl Version {

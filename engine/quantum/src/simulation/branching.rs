@@ -19,6 +19,7 @@ use super::search::Overrun;
 use super::stepper::Stepper;
 use super::{layout, textbook};
 use crate::dense::Array;
+use crate::limits::MEASURED_ITERATIONS;
 use crate::numbers::Leaf;
 use crate::state::{Counts, split};
 use crate::{Representation, Samples, Strategy};
@@ -35,6 +36,8 @@ struct Branch<V: Leaf> {
     stepper: Stepper<V>,
     next: usize,
     bits: Integer,
+    /// How often it has gone back to the start of a loop.
+    iterations: u32,
     shots: u64,
 }
 
@@ -115,7 +118,8 @@ fn sample<V: Leaf>(mut sampler: Sampler<V>, shots: u64) -> Result<Result<Samples
     if context.options.strategy == Strategy::Textbook {
         register.insert_all()?;
     }
-    let first = Branch { stepper: Stepper::new(register), next: 0, bits: Integer::new(), shots };
+    let first =
+        Branch { stepper: Stepper::new(register), next: 0, bits: Integer::new(), iterations: 0, shots };
     sampler.waiting.extend((shots > 0).then_some(first));
     let wires = Vec::from_iter(0..context.circuit.qubits());
     let mut counts = Counts::new(context.resources());
@@ -128,7 +132,11 @@ fn sample<V: Leaf>(mut sampler: Sampler<V>, shots: u64) -> Result<Result<Samples
         branches: 0,
         nodes: 0,
     };
-    let measures_midway = sampler.script.steps.iter().any(|step| matches!(step, Step::Measure { .. }));
+    let measures_midway = sampler.script.steps.iter().any(|step| match step {
+        Step::Measure { bit, .. } => *bit < context.circuit.classical_bits(),
+        Step::Assign { bits, .. } => bits.iter().any(|&bit| bit < context.circuit.classical_bits()),
+        _ => false,
+    });
     let mut done = 0;
     while let Some(mut branch) = sampler.waiting.pop() {
         while branch.next < sampler.script.steps.len() && !context.is_over_limit(&branch.stepper.register) {
@@ -185,6 +193,20 @@ impl<V: Leaf> Sampler<'_, V> {
                 }
             }
             Step::Jump(next) => branch.next = next,
+            Step::Assign { ref bits, ref formula } => {
+                let value = formula.evaluate(&branch.bits);
+                (0..).zip(bits).for_each(|(place, &bit)| _ = branch.bits.set_bit(bit, value.get_bit(place)));
+            }
+            Step::JumpToLabel { label, repeats } => {
+                branch.next = self.script.labels[label as usize];
+                branch.iterations += u32::from(repeats.is_some());
+                if let Some(place) = repeats.filter(|_| branch.iterations > MEASURED_ITERATIONS) {
+                    let message = format!(
+                        "the loop does not end within the limit of {MEASURED_ITERATIONS} iterations in one shot"
+                    );
+                    return Err(place.error(self.context.circuit.sources(), message).into());
+                }
+            }
         }
         Ok(())
     }

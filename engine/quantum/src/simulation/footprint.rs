@@ -19,6 +19,7 @@ fn of_instructions(instructions: &[Instruction]) -> usize {
         Instruction::Gate(gate) => size_of::<Gate>() + SCHEDULE_BYTES + 2 * size_of_val(&gate.controls[..]),
         Instruction::Swap(..) => 3 * size_of::<Gate>(),
         Instruction::If { then, otherwise, .. } => of_instructions(then) + of_instructions(otherwise),
+        Instruction::Assign { bits, formula } => 2 * (size_of_val(&bits[..]) + formula.bytes()),
         _ => size_of::<Instruction>(),
     };
     size_of_val(instructions) + instructions.iter().map(beside).sum::<usize>()

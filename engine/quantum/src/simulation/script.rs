@@ -6,6 +6,8 @@ use rug::Integer;
 use smallvec::smallvec;
 use spinney_core::ErrorBound;
 
+use crate::circuit::Location;
+use crate::formula::Formula;
 use crate::{Circuit, Gate, Instruction, MatrixId};
 
 /// Gates that run without a measurement or a jump between them.
@@ -37,6 +39,15 @@ pub(super) enum Step {
         otherwise: usize,
     },
     Jump(usize),
+    Assign {
+        bits: Box<[u32]>,
+        formula: Formula,
+    },
+    /// Goes on at the step that [`Script::labels`] gives.
+    JumpToLabel {
+        label: u32,
+        repeats: Option<Location>,
+    },
 }
 
 pub(super) struct Script {
@@ -46,6 +57,8 @@ pub(super) struct Script {
     pub wires: Vec<u32>,
     /// Pairs of a qubit and a bit, for the measurements on which nothing later depends.
     pub measurements: Vec<(u32, u32)>,
+    /// The step that each label stands before.
+    pub labels: Vec<usize>,
     /// The matrix of X, to write swaps with.
     not: MatrixId,
     /// Whether later gates may join the last step. They may not if a jump leads just behind it.
@@ -58,9 +71,20 @@ impl Script {
         let instructions = circuit.instructions();
         let is_final = find_final(circuit);
         let wires = (0..circuit.qubits()).collect();
-        let mut script = Self { steps: Vec::new(), wires, measurements: Vec::new(), not, is_open: false };
-        for (instruction, is_final) in instructions.iter().zip(is_final) {
+        let mut script = Self {
+            steps: Vec::new(),
+            wires,
+            measurements: Vec::new(),
+            labels: Vec::new(),
+            not,
+            is_open: false,
+        };
+        // What comes before a label may be jumped over or repeated.
+        let last_label =
+            instructions.iter().rposition(|instruction| matches!(instruction, Instruction::Label(_)));
+        for (place, (instruction, is_final)) in instructions.iter().zip(is_final).enumerate() {
             match *instruction {
+                _ if Some(place) < last_label => script.add(instruction),
                 Instruction::Measure { qubit, bit } if is_final => script.measurements.push((qubit, bit)),
                 Instruction::Swap(a, b) if renames => script.wires.swap(a as usize, b as usize),
                 _ => script.add(instruction),
@@ -96,6 +120,15 @@ impl Script {
                 self.steps[jump] = Step::Jump(self.steps.len());
                 self.is_open = false;
             }
+            Instruction::Assign { bits, formula } => {
+                self.steps.push(Step::Assign { bits: bits.clone(), formula: formula.clone() });
+            }
+            &Instruction::Label(label) => {
+                self.labels.resize(self.labels.len().max(label as usize + 1), 0);
+                self.labels[label as usize] = self.steps.len();
+                self.is_open = false;
+            }
+            &Instruction::Jump { label, repeats } => self.steps.push(Step::JumpToLabel { label, repeats }),
         }
     }
 
@@ -131,11 +164,17 @@ fn find_final(circuit: &Circuit) -> Vec<bool> {
         bits: vec![false; circuit.classical_bits() as usize],
         tested: 0..0,
     };
+    // The final measurements are sampled into the circuit's own bits, so none may write a hidden one.
+    used.bits.resize(used.bits.len() + circuit.hidden_bits as usize, true);
+    let mut has_label = false;
     let is_final = |instruction: &Instruction| match *instruction {
-        Instruction::Measure { qubit, bit } if !used.qubits[qubit as usize] && !used.bits[bit as usize] => {
+        Instruction::Measure { qubit, bit }
+            if !has_label && !used.qubits[qubit as usize] && !used.bits[bit as usize] =>
+        {
             true
         }
         _ => {
+            has_label |= matches!(instruction, Instruction::Label(_));
             used.note(instruction);
             false
         }
@@ -169,6 +208,14 @@ impl Used {
                 }
                 then.iter().chain(otherwise).for_each(|instruction| self.note(instruction));
             }
+            Instruction::Assign { bits, formula } => {
+                formula
+                    .inputs()
+                    .flatten()
+                    .chain(bits.iter().copied())
+                    .for_each(|bit| self.bits[bit as usize] = true);
+            }
+            Instruction::Label(_) | Instruction::Jump { .. } => {}
         }
     }
 }

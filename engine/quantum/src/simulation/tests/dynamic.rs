@@ -49,6 +49,7 @@ fn dense_outcomes(circuit: &Circuit) -> BTreeMap<u64, f64> {
                     let holds = **value == (bits >> range.start) & ((1 << range.len()) - 1);
                     run(if holds { then } else { otherwise }, matrices, vec![(bits, state)])
                 }
+                _ => unreachable!("the circuits have no variables or loops"),
             }
         };
         instructions.iter().fold(branches, |branches, instruction| {
