@@ -6,7 +6,17 @@ from functools import partial
 from typing import Any, Literal, Unpack
 
 from . import _native
-from ._options import Constants, FilePath, Limits, SimulationOptions, Source, as_text, complete, file, seed_or_random
+from ._options import (
+    Constants,
+    FilePath,
+    Limits,
+    SimulationOptions,
+    Source,
+    as_text,
+    complete,
+    file,
+    seed_or_random,
+)
 from ._results import Samples
 from ._state import State
 
@@ -65,14 +75,23 @@ class Circuit:
 
     def simulate(self, *, initial: State | None = None, **options: Unpack[SimulationOptions]) -> State:
         """The state before the final measurements. The run starts from all zeros, or from `initial`."""
-        return State(self._native.simulate(initial and initial._native, complete(options, SimulationOptions)))
+        return State(
+            self._native.simulate(initial._native if initial else None, complete(options, SimulationOptions))
+        )
 
     def sample(
-        self, shots: int, *, seed: int | None = None, initial: State | None = None, **options: Unpack[SimulationOptions]
+        self,
+        shots: int,
+        *,
+        seed: int | None = None,
+        initial: State | None = None,
+        **options: Unpack[SimulationOptions],
     ) -> Samples:
         """Runs any circuit `shots` times, with each branch simulated once. The same seed gives the same counts."""
         settings = complete(options, SimulationOptions)
-        return Samples(*self._native.sample(shots, seed_or_random(seed), initial and initial._native, settings))
+        return Samples(
+            *self._native.sample(shots, seed_or_random(seed), initial._native if initial else None, settings)
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Circuit, (self._make,)
@@ -82,7 +101,9 @@ class Circuit:
 
 
 def _read(source: Source, inputs: Constants | None, phases: str | None, limits: Limits) -> Circuit:
-    circuit = Circuit(partial(_native.read_circuit, source, as_text(inputs), phases, complete(limits, Limits)))
+    circuit = Circuit(
+        partial(_native.read_circuit, source, as_text(inputs), phases, complete(limits, Limits))
+    )
     for note in circuit._native.notes:
         warnings.warn(note, stacklevel=3)
     return circuit

@@ -237,7 +237,9 @@ class Diagram:
             return NotImplemented
         if not self._shape or self._shape[:1] != other._shape[:1]:
             raise ValueError(f"the shapes {_shown(self._shape)} and {_shown(other._shape)} have no product")
-        native = self._native.multiply(other._native, (len(self._shape) == 2, len(other._shape) == 2), self._bits)
+        native = self._native.multiply(
+            other._native, (len(self._shape) == 2, len(other._shape) == 2), self._bits
+        )
         return Diagram(self._manager, native, self._shape[1:] + other._shape[1:])
 
     def __add__(self, other: Operand) -> "Diagram":
@@ -295,7 +297,9 @@ class Diagram:
         return self._like(self._native.map("abs"))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Diagram) and self._shape == other._shape and self._native.equals(other._native)
+        return (
+            isinstance(other, Diagram) and self._shape == other._shape and self._native.equals(other._native)
+        )
 
     def __hash__(self) -> int:
         return self._native.hash()
@@ -321,7 +325,11 @@ class Diagram:
         return self._manager._decode, (self._native.encode(), self._shape)
 
     def __repr__(self) -> str:
-        what = f"shape {_shown(self._shape)}, {self.node_count()} nodes" if self._shape else f"value {self.value}"
+        what = (
+            f"shape {_shown(self._shape)}, {self.node_count()} nodes"
+            if self._shape
+            else f"value {self.value}"
+        )
         return f"<Diagram of {what}, error bound {self.error_bound}>"
 
 
@@ -329,7 +337,9 @@ def _variables(shape: tuple[int, ...]) -> int:
     """The bits of an index along one axis."""
     size = operator.index(shape[0]) if shape else 1
     if len(shape) > 2 or len(set(shape)) > 1 or size < 1 or size.bit_count() != 1:
-        raise ValueError(f"the shape {shape} is not that of a vector of 2^n entries or a square matrix of 2^n rows")
+        raise ValueError(
+            f"the shape {shape} is not that of a vector of 2^n entries or a square matrix of 2^n rows"
+        )
     return size.bit_length() - 1
 
 

@@ -23,10 +23,14 @@ def svg(leaves: list[str], nodes: list[tuple[int, int, int]], names: Sequence[st
         for column, place in enumerate(row)
     }
 
-    root = Element("svg", xmlns="http://www.w3.org/2000/svg", width=str(width), height=str(ROW_HEIGHT * len(rows)))
+    root = Element(
+        "svg", xmlns="http://www.w3.org/2000/svg", width=str(width), height=str(ROW_HEIGHT * len(rows))
+    )
 
     def add(tag: str, **attributes: object) -> Element:
-        return SubElement(root, tag, {name.replace("_", "-"): str(value) for name, value in attributes.items()})
+        return SubElement(
+            root, tag, {name.replace("_", "-"): str(value) for name, value in attributes.items()}
+        )
 
     add("rect", width="100%", height="100%", fill="white")
     for place, (_, low, high) in enumerate(nodes, len(leaves)):
@@ -37,7 +41,14 @@ def svg(leaves: list[str], nodes: list[tuple[int, int, int]], names: Sequence[st
             path = f"M{x} {y}Q{(x + to_x) // 2 + bend} {(y + to_y) // 2} {to_x} {to_y - NODE_HEIGHT // 2}"
             add("path", d=path, fill="none", stroke="black", stroke_dasharray=dashes)
     for place, (x, y) in centres.items():
-        box = {"x": x - widths[place] // 2, "y": y - NODE_HEIGHT // 2, "width": widths[place], "height": NODE_HEIGHT}
+        box = {
+            "x": x - widths[place] // 2,
+            "y": y - NODE_HEIGHT // 2,
+            "width": widths[place],
+            "height": NODE_HEIGHT,
+        }
         add("rect", **box, rx=0 if place < len(leaves) else NODE_HEIGHT // 2, fill="white", stroke="black")
-        add("text", x=x, y=y + 4, text_anchor="middle", font_family="monospace", font_size=13).text = labels[place]
+        add("text", x=x, y=y + 4, text_anchor="middle", font_family="monospace", font_size=13).text = labels[
+            place
+        ]
     return tostring(root, encoding="unicode")

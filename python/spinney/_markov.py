@@ -126,8 +126,12 @@ class Model:
         return f"<{self.kind} of {self.states} states>"
 
 
-def _build(source: Source, constants: Constants | None, labels: Source | None, engine: str, limits: Limits) -> Model:
-    model = Model(partial(_native.build_model, source, as_text(constants), labels, engine, complete(limits, Limits)))
+def _build(
+    source: Source, constants: Constants | None, labels: Source | None, engine: str, limits: Limits
+) -> Model:
+    model = Model(
+        partial(_native.build_model, source, as_text(constants), labels, engine, complete(limits, Limits))
+    )
     for note in model._native.notes:
         warnings.warn(note, stacklevel=3)
     return model

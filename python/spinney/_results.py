@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
-T = TypeVar("T", covariant=True)
+T_co = TypeVar("T_co", covariant=True)
 
 
 class WideComplex(NamedTuple):
@@ -24,10 +24,10 @@ Number: TypeAlias = complex | Decimal | Fraction | WideComplex
 
 
 @dataclass(frozen=True)
-class Bounded(Generic[T]):
+class Bounded(Generic[T_co]):
     """A value, and a proven bound on its distance from the exact one."""
 
-    value: T
+    value: T_co
     error_bound: Real
 
     def __float__(self: "Bounded[Any]") -> float:

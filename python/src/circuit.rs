@@ -32,11 +32,14 @@ pub fn read_circuit(
 ) -> PyResult<Circuit> {
     let control = Control::new(limits)?;
     let options = ReadOptions::new().with_resources(control.resources.clone());
-    let mut options = inputs.into_iter().fold(options, |options, (name, value)| options.with_input(name, value));
+    let mut options =
+        inputs.into_iter().fold(options, |options, (name, value)| options.with_input(name, value));
     if let Some(phases) = phases {
         options = options.with_phases(choose("phases", phases, &PHASES)?);
     }
-    control.run(py, || quantum::Circuit::from_source_with(&source.read(&control.resources)?, &options)).map(Circuit)
+    control
+        .run(py, || quantum::Circuit::from_source_with(&source.read(&control.resources)?, &options))
+        .map(Circuit)
 }
 
 #[pymethods]

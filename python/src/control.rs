@@ -66,12 +66,13 @@ impl Control {
         py.detach(|| {
             thread::scope(|scope| {
                 let (sender, done) = mpsc::channel::<()>();
-                let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
-                    let _sender = sender;
-                    work(is_stopped);
-                    // MPFR keeps constants for each thread, and never frees them itself.
-                    free_cache(FreeCache::Local);
-                })?;
+                let worker =
+                    thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
+                        let _sender = sender;
+                        work(is_stopped);
+                        // MPFR keeps constants for each thread, and never frees them itself.
+                        free_cache(FreeCache::Local);
+                    })?;
                 let mut outcome = Ok(());
                 while done.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                     outcome = outcome.and_then(|()| match start.elapsed() < self.timeout {

@@ -32,7 +32,8 @@ const BINARY: [(&str, Binary); 13] = [
 ];
 const UNARY: [(&str, Function); 3] =
     [("negate", Function::Negate), ("conjugate", Function::Conjugate), ("abs", Function::Abs)];
-const REDUCTIONS: [(&str, Reduction); 3] = [("sum", Reduction::Sum), ("min", Reduction::Min), ("max", Reduction::Max)];
+const REDUCTIONS: [(&str, Reduction); 3] =
+    [("sum", Reduction::Sum), ("min", Reduction::Min), ("max", Reduction::Max)];
 
 /// The labels of the leaves, and each node's variable and children. Leaves are numbered before nodes.
 type Graph = (Vec<String>, Vec<(u32, usize, usize)>);
@@ -90,7 +91,13 @@ impl Diagram {
         derive!(self, py, |own| own.reduce(reduction, &variables))
     }
 
-    fn multiply(&self, py: Python<'_>, other: &Self, matrices: (bool, bool), variables: u32) -> PyResult<Self> {
+    fn multiply(
+        &self,
+        py: Python<'_>,
+        other: &Self,
+        matrices: (bool, bool),
+        variables: u32,
+    ) -> PyResult<Self> {
         derive!(self, py, |own| own.multiply(other.typed()?, matrices, variables))
     }
 
@@ -106,7 +113,8 @@ impl Diagram {
     fn error_bound<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
         let is_wide = matches!(self.shared.leaves, LeafType::Float | LeafType::Complex);
         let bound = read!(self, py, |own| Ok(match is_wide {
-            true => own.error.total() + printing_error(own.diagram.manager().precision()) * largest(&own.diagram)?,
+            true =>
+                own.error.total() + printing_error(own.diagram.manager().precision()) * largest(&own.diagram)?,
             false => own.error.total(),
         }))?;
         numbers::bound(py, bound)
@@ -139,7 +147,8 @@ impl Diagram {
                 Link::Leaf(place) => place as usize,
                 Link::Node(place) => place as usize + snapshot.leaves().len(),
             };
-            let nodes = snapshot.nodes().iter().map(|node| (node.variable, place(node.low), place(node.high)));
+            let nodes =
+                snapshot.nodes().iter().map(|node| (node.variable, place(node.low), place(node.high)));
             Ok((snapshot.leaves().iter().map(Value::to_label).collect(), nodes.collect()))
         })
     }

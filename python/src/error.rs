@@ -13,9 +13,12 @@ import_exception!(spinney._errors, TimeLimitError);
 pub fn exception(error: Error) -> PyErr {
     let message = error.to_string();
     match error {
-        Error::Source(error) => {
-            InputError::new_err((error.message().to_owned(), error.file().to_owned(), error.line(), error.column()))
-        }
+        Error::Source(error) => InputError::new_err((
+            error.message().to_owned(),
+            error.file().to_owned(),
+            error.line(),
+            error.column(),
+        )),
         Error::Accuracy(_) => AccuracyError::new_err(message),
         Error::MemoryLimit { .. } => MemoryLimitError::new_err(message),
         Error::TimeLimit => TimeLimitError::new_err(message),

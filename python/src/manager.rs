@@ -54,7 +54,8 @@ impl Shared {
     /// Runs `work` as [`Control::run`] does. Starting a thread costs far more than a small operation, so one on
     /// machine numbers is first tried here, under a step limit.
     pub fn run<T: Send>(&self, py: Python<'_>, work: &(dyn Fn() -> Result<T> + Sync)) -> PyResult<T> {
-        let has_short_steps = !matches!(self.leaves, LeafType::Float | LeafType::Complex | LeafType::Rational);
+        let has_short_steps =
+            !matches!(self.leaves, LeafType::Float | LeafType::Complex | LeafType::Rational);
         if has_short_steps && self.count_long_calls(0) == 0 {
             match briefly(py, work) {
                 Err(Error::StepLimit) => {}

@@ -9,7 +9,8 @@ use crate::control::{Control, Limits};
 use crate::error::exception;
 use crate::numbers::{self, Object};
 
-const ENGINES: [(&str, Engine); 3] = [("auto", Engine::Auto), ("sparse", Engine::Sparse), ("symbolic", Engine::Symbolic)];
+const ENGINES: [(&str, Engine); 3] =
+    [("auto", Engine::Auto), ("sparse", Engine::Sparse), ("symbolic", Engine::Symbolic)];
 
 #[pyclass(frozen, module = "spinney._native")]
 pub struct Property(markov::Property);
@@ -56,8 +57,11 @@ pub fn build_model(
 ) -> PyResult<Model> {
     let control = Control::new(limits)?;
     let resources = &control.resources;
-    let options = ModelOptions::new().with_engine(choose("engine", engine, &ENGINES)?).with_resources(resources.clone());
-    let options = constants.into_iter().fold(options, |options, (name, value)| options.with_constant(name, value));
+    let options = ModelOptions::new()
+        .with_engine(choose("engine", engine, &ENGINES)?)
+        .with_resources(resources.clone());
+    let options =
+        constants.into_iter().fold(options, |options, (name, value)| options.with_constant(name, value));
     let model = control.run(py, || {
         let mut options = options.clone();
         if let Some(labels) = &labels {
@@ -99,7 +103,8 @@ impl Model {
         accuracy: Accuracy<'_>,
     ) -> PyResult<(Object<'py>, Object<'py>, Object<'py>)> {
         let options = with_accuracy!(Options::new(), accuracy);
-        let options = constants.into_iter().fold(options, |options, (name, value)| options.with_constant(name, value));
+        let options =
+            constants.into_iter().fold(options, |options, (name, value)| options.with_constant(name, value));
         let answer = self.control.run(py, || self.model.check(&property.0, &options))?;
         let [least, greatest] = [answer.min(), answer.max()].map(|value| match answer.is_boolean() {
             true => (*value == 1).into_bound_py_any(py),

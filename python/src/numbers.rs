@@ -43,7 +43,10 @@ impl Given {
             return Ok(Self::Double(Complex64::new(complex.real(), complex.imag())));
         }
         if !number.hasattr("imag")? {
-            return Err(PyTypeError::new_err(format!("expected a number, not {}", number.get_type().name()?)));
+            return Err(PyTypeError::new_err(format!(
+                "expected a number, not {}",
+                number.get_type().name()?
+            )));
         }
         let part = |name| -> PyResult<Rational> {
             let part = number.getattr(name)?;
@@ -131,7 +134,8 @@ pub fn complex<'py>(py: Python<'py>, value: &Complex) -> PyResult<Object<'py>> {
 
 /// A bound, which is rounded upwards if it has to be a `Decimal`.
 pub fn bound(py: Python<'_>, bound: Magnitude) -> PyResult<Object<'_>> {
-    as_double(&bound.to_float()).map_or_else(|| decimal(py, bound.to_string()), |double| double.into_bound_py_any(py))
+    as_double(&bound.to_float())
+        .map_or_else(|| decimal(py, bound.to_string()), |double| double.into_bound_py_any(py))
 }
 
 pub fn leaf<'py, V: Value>(py: Python<'py>, value: &V) -> PyResult<Object<'py>> {

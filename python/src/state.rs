@@ -16,7 +16,8 @@ use crate::control::{Control, Limits, briefly};
 use crate::error::exception;
 use crate::numbers::{self, Object};
 
-const PAULIS: [(&str, Option<Pauli>); 4] = [("I", None), ("X", Some(Pauli::X)), ("Y", Some(Pauli::Y)), ("Z", Some(Pauli::Z))];
+const PAULIS: [(&str, Option<Pauli>); 4] =
+    [("I", None), ("X", Some(Pauli::X)), ("Y", Some(Pauli::Y)), ("Z", Some(Pauli::Z))];
 
 #[pyclass(frozen, module = "spinney._native")]
 pub struct Observable(quantum::Observable);
@@ -31,7 +32,9 @@ pub fn read_observable(py: Python<'_>, source: Input) -> PyResult<Observable> {
 pub fn sum_paulis(terms: Vec<(String, Vec<u32>, f64)>) -> PyResult<Observable> {
     let term = |(letters, qubits, factor): (String, Vec<u32>, f64)| {
         if letters.chars().count() != qubits.len() {
-            return Err(PyValueError::new_err(format!("{letters:?} needs one qubit for each letter, not {qubits:?}")));
+            return Err(PyValueError::new_err(format!(
+                "{letters:?} needs one qubit for each letter, not {qubits:?}"
+            )));
         }
         let mut paulis = Vec::new();
         for (letter, qubit) in letters.chars().zip(qubits) {
@@ -63,7 +66,9 @@ impl State {
     fn list<V: Value>(&self, convert: fn(&Amplitude) -> V) -> Result<Vec<V>> {
         let qubits = self.state.qubits();
         // Python's copy is counted too.
-        let entry_bytes = 2 * (size_of::<V>() + convert(&self.state.amplitude(&"0".repeat(qubits as usize))?).allocated_bytes());
+        let entry_bytes = 2
+            * (size_of::<V>()
+                + convert(&self.state.amplitude(&"0".repeat(qubits as usize))?).allocated_bytes());
         let bytes = 2usize.saturating_pow(qubits).saturating_mul(entry_bytes).min(usize::MAX / 2);
         let need = || format!("the state has 2^{qubits} amplitudes");
         let _lease = self.control.resources.reserve(bytes).map_err(|error| error.with_need(need))?;
@@ -76,12 +81,16 @@ impl State {
     #[staticmethod]
     fn from_amplitudes(py: Python<'_>, amplitudes: &[u8], limits: Limits) -> PyResult<Self> {
         let amplitudes: Vec<_> = numbers::complexes(amplitudes).collect();
-        Self::make(py, Control::new(limits)?, |resources| quantum::State::from_amplitudes(&amplitudes, resources))
+        Self::make(py, Control::new(limits)?, |resources| {
+            quantum::State::from_amplitudes(&amplitudes, resources)
+        })
     }
 
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf, limits: Limits) -> PyResult<Self> {
-        Self::make(py, Control::new(limits)?, |resources| quantum::State::load(&Saved::open(&path, resources)?, resources))
+        Self::make(py, Control::new(limits)?, |resources| {
+            quantum::State::load(&Saved::open(&path, resources)?, resources)
+        })
     }
 
     #[staticmethod]
@@ -130,7 +139,10 @@ impl State {
 
     fn largest<'py>(&self, py: Python<'py>, count: usize) -> PyResult<Vec<(String, Object<'py>)>> {
         let entries = self.control.run(py, || self.state.largest(count))?;
-        entries.into_iter().map(|(bits, amplitude)| Ok((bits, numbers::complex(py, amplitude.value())?))).collect()
+        entries
+            .into_iter()
+            .map(|(bits, amplitude)| Ok((bits, numbers::complex(py, amplitude.value())?)))
+            .collect()
     }
 
     /// The value and its bound. With `as_double` the value is rounded to a float, and the bound covers that.
@@ -147,9 +159,16 @@ impl State {
         Ok((numbers::real(py, &value)?, numbers::bound(py, expectation.error_bound() + moved)?))
     }
 
-    fn marginal<'py>(&self, py: Python<'py>, qubits: Vec<u32>) -> PyResult<(BTreeMap<String, Object<'py>>, Object<'py>)> {
+    fn marginal<'py>(
+        &self,
+        py: Python<'py>,
+        qubits: Vec<u32>,
+    ) -> PyResult<(BTreeMap<String, Object<'py>>, Object<'py>)> {
         let marginal = self.control.run(py, || self.state.marginal(&qubits))?;
-        let probabilities = marginal.probabilities().iter().map(|(bits, value)| Ok((bits.clone(), numbers::real(py, value)?)));
+        let probabilities = marginal
+            .probabilities()
+            .iter()
+            .map(|(bits, value)| Ok((bits.clone(), numbers::real(py, value)?)));
         Ok((probabilities.collect::<PyResult<_>>()?, numbers::bound(py, marginal.error_bound())?))
     }
 

@@ -24,7 +24,13 @@ enum Step {
 }
 
 #[pyfunction]
-pub fn build_circuit(py: Python<'_>, name: &str, qubits: u32, bits: u32, steps: &Object<'_>) -> PyResult<Circuit> {
+pub fn build_circuit(
+    py: Python<'_>,
+    name: &str,
+    qubits: u32,
+    bits: u32,
+    steps: &Object<'_>,
+) -> PyResult<Circuit> {
     let (steps, control) = (extract(steps)?, Control::new(Limits::default())?);
     control.run(py, || {
         let mut builder = CircuitBuilder::new(name, qubits, bits)?;
@@ -61,7 +67,9 @@ fn add(builder: &mut CircuitBuilder, steps: &[Step], resources: &Resources) -> R
     steps.iter().try_for_each(|step| {
         resources.check()?;
         match step {
-            Step::Gate(name, parameters, qubits, controls) => builder.gate(name, parameters, qubits, controls),
+            Step::Gate(name, parameters, qubits, controls) => {
+                builder.gate(name, parameters, qubits, controls)
+            }
             Step::Unitary(matrix, qubits, controls) => builder.unitary(matrix, qubits, controls),
             Step::Initialize(amplitudes, qubits) => builder.initialize(amplitudes, qubits),
             Step::Measure(qubit, bit) => builder.measure(*qubit, *bit),

@@ -4,7 +4,8 @@
 //! operands can move the exact result. In the comments, a and b are the computed operands, and e and f their bounds.
 
 use spinney::{
-    Bounded, Comparison, Diagram, Error, ErrorBound, Function, Magnitude, Norm, Operator, Reduction, Result, Value,
+    Bounded, Comparison, Diagram, Error, ErrorBound, Function, Magnitude, Norm, Operator, Reduction, Result,
+    Value,
 };
 
 /// A function of two entries.
@@ -62,7 +63,8 @@ impl<V: Value> Tracked<V> {
             Operator::Divide => {
                 let inverse = largest_inverse(&other.diagram)?;
                 let twice = (f.total() * inverse).times_power_of_two(1);
-                let growth = if twice <= Magnitude::ONE { Magnitude::ONE + twice } else { Magnitude::INFINITY };
+                let growth =
+                    if twice <= Magnitude::ONE { Magnitude::ONE + twice } else { Magnitude::INFINITY };
                 (e + f * (largest(&result.diagram)? + result.error.total())) * (inverse * growth)
             }
             _ => rounding(Magnitude::INFINITY),

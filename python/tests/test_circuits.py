@@ -19,7 +19,11 @@ def circuit(body: str, **options: Any) -> Circuit:
 @pytest.mark.parametrize("representation", ["auto", "mtbdd", "weighted", "dense"])
 def test_a_state_answers_in_every_form(representation: Any) -> None:
     state = circuit("qubit[3] q; ry(pi/3) q[0]; cx q[0], q[1];").simulate(representation=representation)
-    assert np.linalg.norm(state.to_numpy() - [math.sqrt(0.75), 0, 0, 0.5, 0, 0, 0, 0]) <= state.error_bound < 1e-9
+    assert (
+        np.linalg.norm(state.to_numpy() - [math.sqrt(0.75), 0, 0, 0.5, 0, 0, 0, 0])
+        <= state.error_bound
+        < 1e-9
+    )
     assert complex(state.amplitude("011")) == pytest.approx(0.5)
     assert list(state.largest(5)) == ["000", "011"]
     energy = state.expectation(Observable.from_terms([("ZI", [1, 0], 2.0), ("", [], 3)]))

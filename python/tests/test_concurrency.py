@@ -40,12 +40,16 @@ def long_product(**limits: Any) -> tuple[Callable[[], object], Callable[[], obje
 def long_check(**limits: Any) -> tuple[Callable[[], object], Callable[[], object]]:
     text = "dtmc module walk x : [0..20000] init 1; [] x>0 & x<20000 -> 0.5 : (x'=x-1) + 0.5 : (x'=x+1);"
     model = Model.from_text(text + "[] x=0 | x=20000 -> true; endmodule", **limits)
-    return partial(model.check, "P=? [ F<=100000000 x=20000 ]", precision=500), partial(model.check, "P=? [ X x=0 ]")
+    return partial(model.check, "P=? [ F<=100000000 x=20000 ]", precision=500), partial(
+        model.check, "P=? [ X x=0 ]"
+    )
 
 
 def long_estimate() -> tuple[Callable[[], object], Callable[[], object]]:
     estimator = Estimator(precision=2000)
-    return partial(estimator.run, [(tangle(18, 200), "Z" * 18)]), partial(estimator.run, [(tangle(2, 1), "ZZ")])
+    return partial(estimator.run, [(tangle(18, 200), "Z" * 18)]), partial(
+        estimator.run, [(tangle(2, 1), "ZZ")]
+    )
 
 
 def long_machine_product() -> tuple[Callable[[], object], Callable[[], object]]:
@@ -53,7 +57,9 @@ def long_machine_product() -> tuple[Callable[[], object], Callable[[], object]]:
     return lambda: matrix.kron(matrix), lambda: matrix + matrix
 
 
-@pytest.mark.parametrize("make", [long_simulation, long_product, long_machine_product, long_check, long_estimate])
+@pytest.mark.parametrize(
+    "make", [long_simulation, long_product, long_machine_product, long_check, long_estimate]
+)
 def test_ctrl_c_stops_a_call_and_its_objects_stay_usable(make: Any) -> None:
     long, short = make()
     # The timer can only run if the call has released the interpreter lock.

@@ -18,25 +18,46 @@ from spinney import Diagram, InputError, Manager, MemoryLimitError, WideComplex
 @pytest.mark.parametrize("dtype", [float, complex])
 def test_operators_agree_with_numpy(dtype: Any, precision: int) -> None:
     generator = np.random.default_rng(1)
-    arrays = [generator.normal(size=(*shape, 2)) @ [1, 1j if dtype is complex else 0] for shape in [(8, 8)] * 2 + [(8,)] * 2]
+    arrays = [
+        generator.normal(size=(*shape, 2)) @ [1, 1j if dtype is complex else 0]
+        for shape in [(8, 8)] * 2 + [(8,)] * 2
+    ]
     manager = Manager(dtype, precision=precision)
     diagrams = [manager.array(array) for array in arrays]
 
     def results(a: Any, b: Any, v: Any, w: Any) -> list[Any]:
-        return [a + b, a - 2, 3 * a * b, 1 / v, -abs(v), a.T, a.conjugate(), a @ b, a @ v, v @ a, v @ w, v / v.sum()]
+        return [
+            a + b,
+            a - 2,
+            3 * a * b,
+            1 / v,
+            -abs(v),
+            a.T,
+            a.conjugate(),
+            a @ b,
+            a @ v,
+            v @ a,
+            v @ w,
+            v / v.sum(),
+        ]
 
     pairs = [*zip(results(*diagrams), results(*arrays), strict=True)]
     pairs += [(diagrams[i].kron(diagrams[i + 1]), np.kron(arrays[i], arrays[i + 1])) for i in (0, 2)]
     for diagram, expected in pairs:
         assert diagram.shape == expected.shape
         assert diagram.error_bound < 2.0 ** (12 - precision)
-        assert np.abs(diagram.to_numpy().astype(complex) - expected).max() <= float(diagram.error_bound) + 1e-13
+        assert (
+            np.abs(diagram.to_numpy().astype(complex) - expected).max() <= float(diagram.error_bound) + 1e-13
+        )
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bound_covers_a_whole_chain_of_operations(seed: int) -> None:
     generator = random.Random(seed)
-    managers = Manager(precision=generator.choice([8, 24, 53]), delta=generator.choice([0, 1e-6, 1e-2])), Manager(Fraction)
+    managers = (
+        Manager(precision=generator.choice([8, 24, 53]), delta=generator.choice([0, 1e-6, 1e-2])),
+        Manager(Fraction),
+    )
     operations = [operator.add, operator.sub, operator.mul, operator.truediv, operator.matmul, operator.lt]
     operations += [Diagram.minimum, lambda a, b: a.sum([0, 3]) + b.max(), lambda a, b: -abs(a.T) * (a | b)]
     pool = []
@@ -50,7 +71,10 @@ def test_the_bound_covers_a_whole_chain_of_operations(seed: int) -> None:
             continue
         rough, exact = pool[-1]
         assert exact.error_bound == 0
-        assert all(abs(Fraction(a) - b) <= rough.error_bound for a, b in zip(rough.to_numpy().flat, exact.to_numpy().flat, strict=True))
+        assert all(
+            abs(Fraction(a) - b) <= rough.error_bound
+            for a, b in zip(rough.to_numpy().flat, exact.to_numpy().flat, strict=True)
+        )
 
 
 def test_merging_shows_in_the_bound() -> None:
@@ -129,7 +153,9 @@ def test_a_small_diagram_draws_itself_and_names_stay_text() -> None:
     manager = Manager()
     diagram = manager.array([1, 2, 2, 0.5])
     name = '<script>alert("&")</script>'
-    texts = [text.text for text in ElementTree.fromstring(diagram.to_svg([name, "\0"])).iterfind(".//{*}text")]
+    texts = [
+        text.text for text in ElementTree.fromstring(diagram.to_svg([name, "\0"])).iterfind(".//{*}text")
+    ]
     assert sorted(texts) == sorted(["1", "2", "0.5", name, "\ufffd", "\ufffd"])
     assert diagram._repr_svg_() == diagram.to_svg()
     assert manager.array(np.arange(256.0))._repr_svg_() is None

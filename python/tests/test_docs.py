@@ -21,7 +21,8 @@ def test_the_code_of_a_page_runs(page: str) -> None:
     namespace = {"__name__": "__main__"}
     for block in blocks:
         # The blank lines make a traceback show the page's own line numbers.
-        exec(compile("\n" * text.count("\n", 0, block.start(1)) + block[1], page, "exec"), namespace)
+        code = "\n" * text.count("\n", 0, block.start(1)) + block[1]
+        exec(compile(code, page, "exec"), namespace)  # noqa: S102
 
 
 def test_every_public_name_has_a_docstring() -> None:
@@ -29,5 +30,7 @@ def test_every_public_name_has_a_docstring() -> None:
         for item in (getattr(module, name) for name in module.__all__ if name != "__version__"):
             assert item.__doc__, item
             for name, member in vars(item).items():
-                if not name.startswith("_") and (inspect.isfunction(member) or isinstance(member, property | staticmethod)):
+                if not name.startswith("_") and (
+                    inspect.isfunction(member) or isinstance(member, property | staticmethod)
+                ):
                     assert member.__doc__, f"{item.__name__}.{name}"

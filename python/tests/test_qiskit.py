@@ -10,7 +10,15 @@ from qiskit.circuit import library as gates
 from qiskit.circuit.classical import expr
 from qiskit.circuit.random import random_circuit
 from qiskit.primitives import BackendSamplerV2, StatevectorEstimator, StatevectorSampler
-from qiskit.quantum_info import SparseObservable, SparsePauliOp, Statevector, random_clifford, random_pauli, random_statevector, random_unitary
+from qiskit.quantum_info import (
+    SparseObservable,
+    SparsePauliOp,
+    Statevector,
+    random_clifford,
+    random_pauli,
+    random_statevector,
+    random_unitary,
+)
 
 from spinney import InputError
 from spinney.qiskit import Backend, Estimator, Sampler, to_circuit
@@ -61,7 +69,12 @@ def test_a_gate_has_qiskits_matrix_with_and_without_controls(gate: Gate) -> None
 
 @pytest.mark.parametrize(
     "operation",
-    [random_clifford(3, seed=1), gates.PermutationGate([2, 0, 1]), gates.QFTGate(3), gates.RXGate(1).control(2, annotated=True)],
+    [
+        random_clifford(3, seed=1),
+        gates.PermutationGate([2, 0, 1]),
+        gates.QFTGate(3),
+        gates.RXGate(1).control(2, annotated=True),
+    ],
     ids=lambda operation: operation.name,
 )
 def test_operations_without_a_definition_are_synthesised(operation: Any) -> None:
@@ -93,7 +106,10 @@ def test_the_sampler_agrees_on_random_circuits(seed: int) -> None:
     circuit, shots = random_circuit(4, 6, seed=seed), 20_000
     circuit.add_register(ClassicalRegister(2, "a"), ClassicalRegister(11, "b"))
     circuit.measure([2, 0, 3, 1], [1, 12, 2, 0])
-    own, expected = (sampler(seed=seed).run([circuit], shots=shots).result()[0] for sampler in (Sampler, StatevectorSampler))
+    own, expected = (
+        sampler(seed=seed).run([circuit], shots=shots).result()[0]
+        for sampler in (Sampler, StatevectorSampler)
+    )
     found, wanted = (result.join_data().get_counts() for result in (own, expected))
     assert all(abs(found.get(key, 0) - wanted.get(key, 0)) < 5 * (shots / 2) ** 0.5 for key in found | wanted)
     assert own.metadata["error_bound"] < 1e-9
@@ -106,9 +122,14 @@ def test_parameters_and_observables_broadcast(shapes: tuple[tuple[int, ...], ...
     circuit = gates.efficient_su2(3, reps=1)
     circuit.append(inner.to_gate().control(annotated=False), [2, 0])
     generator = np.random.default_rng(1)
-    observables = generator.choice(["XYZ", "ZZI", "IIX", "YIY"], shapes[0] or (1,)).reshape(shapes[0]).tolist()
+    observables = (
+        generator.choice(["XYZ", "ZZI", "IIX", "YIY"], shapes[0] or (1,)).reshape(shapes[0]).tolist()
+    )
     values = generator.normal(size=(*shapes[1], circuit.num_parameters))
-    own, expected = (each.run([(circuit, observables, values)]).result()[0].data for each in (Estimator(), StatevectorEstimator()))
+    own, expected = (
+        each.run([(circuit, observables, values)]).result()[0].data
+        for each in (Estimator(), StatevectorEstimator())
+    )
     assert own.evs.shape == own.stds.shape == expected.evs.shape
     assert np.allclose(own.evs, expected.evs, atol=1e-12)
     circuit.measure_all()
@@ -120,7 +141,9 @@ def test_any_width_works_and_shots_come_in_random_order() -> None:
     circuit.h(0)
     circuit.cx(0, range(1, 200))
     observables = ["X" * 200, SparseObservable.from_sparse_list([("11", [0, 199], 1)], 200)]
-    assert np.allclose(Estimator(max_error=1e-30).run([(circuit, observables)]).result()[0].data.evs, [1, 0.5])
+    assert np.allclose(
+        Estimator(max_error=1e-30).run([(circuit, observables)]).result()[0].data.evs, [1, 0.5]
+    )
     circuit.measure_all()
     shots = Sampler(seed=1).run([circuit], shots=100).result()[0].data.meas.get_bitstrings()
     assert set(shots[:20]) == set(shots) == {"0" * 200, "1" * 200}
@@ -135,7 +158,10 @@ def test_conditions_follow_the_bits_measured_midway() -> None:
         ((given[1], 0), lambda value: not value & 2),
         ((mirror, 1), lambda value: value == 4),
         (expr.not_equal(3, given), lambda value: value != 3),
-        (expr.logic_or(expr.logic_not(given), expr.logic_and(given[0], given[2])), lambda value: value in (0, 5, 7)),
+        (
+            expr.logic_or(expr.logic_not(given), expr.logic_and(given[0], given[2])),
+            lambda value: value in (0, 5, 7),
+        ),
         (expr.bit_xor(given[0], expr.index(given, 1)), lambda value: value & 3 in (1, 2)),
     ]
     circuit = QuantumCircuit(qubits, given, found, mirror)
@@ -172,7 +198,10 @@ def test_the_backend_reports_as_qiskits_do() -> None:
     assert set(result.get_memory(0)) == set(result.get_counts(circuit)) == {"00 1", "10 1"}
     assert result.get_counts(idle) == {"00 0": 50}
     assert result.results[0].metadata["error_bound"] < 1e-9
-    assert set(BackendSamplerV2(backend=Backend()).run([circuit]).result()[0].join_data().get_counts()) == {"001", "101"}
+    assert set(BackendSamplerV2(backend=Backend()).run([circuit]).result()[0].join_data().get_counts()) == {
+        "001",
+        "101",
+    }
 
 
 def test_what_is_not_supported_is_refused_by_name() -> None:

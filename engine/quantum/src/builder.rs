@@ -13,8 +13,8 @@ use smallvec::SmallVec;
 use spinney_core::source::{Source, SourceError, quoted};
 use spinney_core::{Error, Result, with_default_floats};
 
-use crate::angle::{AngleId, Function};
 use crate::angle::builder::AngleBuilder;
+use crate::angle::{AngleId, Function};
 use crate::ball::Fault;
 use crate::circuit::{Circuit, Instruction, Location};
 use crate::gate::{Gate, Matrix, MatrixId};
@@ -74,7 +74,13 @@ impl CircuitBuilder {
 
     /// Adds a gate of Qiskit's `qelib1.inc`, with Qiskit's matrix. The gate `gphase` has no qubits, and is a global
     /// phase.
-    pub fn gate(&mut self, name: &str, parameters: &[f64], qubits: &[u32], controls: &[(u32, bool)]) -> Result<()> {
+    pub fn gate(
+        &mut self,
+        name: &str,
+        parameters: &[f64],
+        qubits: &[u32],
+        controls: &[(u32, bool)],
+    ) -> Result<()> {
         let gate = LIBRARY.iter().chain([&GLOBAL_PHASE]).find(|gate| gate.name == name);
         let gate = gate.ok_or_else(|| Error::InvalidArgument(format!("unknown gate {}", quoted(name))))?;
         require((parameters.len(), qubits.len()) == (gate.parameters(), gate.qubits), || {
@@ -136,6 +142,7 @@ impl CircuitBuilder {
         Circuit {
             qubits: self.measured.len() as u32,
             classical_bits: self.classical_bits,
+            hidden_bits: 0,
             gate_count: self.gate_count,
             instructions: self.instructions,
             matrices: self.matrices.into_iter().map(|matrix| (matrix, location)).collect(),
@@ -157,7 +164,8 @@ impl CircuitBuilder {
     }
 
     fn check_qubits(&self, qubits: &[u32], controls: &[(u32, bool)]) -> Result<()> {
-        let mut all: SmallVec<[u32; 4]> = controls.iter().map(|&(qubit, _)| qubit).chain(qubits.iter().copied()).collect();
+        let mut all: SmallVec<[u32; 4]> =
+            controls.iter().map(|&(qubit, _)| qubit).chain(qubits.iter().copied()).collect();
         all.sort_unstable();
         let count = self.measured.len();
         require(all.is_sorted_by(|a, b| a < b) && all.iter().all(|&qubit| (qubit as usize) < count), || {
@@ -167,7 +175,9 @@ impl CircuitBuilder {
 
     fn check_bits(&self, bits: &Range<u32>) -> Result<()> {
         let count = self.classical_bits;
-        require(!bits.is_empty() && bits.end <= count, || format!("{bits:?} is not a range of the {count} classical bits"))
+        require(!bits.is_empty() && bits.end <= count, || {
+            format!("{bits:?} is not a range of the {count} classical bits")
+        })
     }
 
     fn angle(&mut self, value: f64) -> Result<AngleId> {
@@ -180,7 +190,9 @@ impl CircuitBuilder {
 
     fn lowered(&mut self, step: Lowered, added: &[(u32, bool)]) -> Result<()> {
         match step {
-            Lowered::Gate { matrix, target, controls } => self.push(matrix, target, &[&controls, added].concat()),
+            Lowered::Gate { matrix, target, controls } => {
+                self.push(matrix, target, &[&controls, added].concat())
+            }
             Lowered::Swap(first, second) if added.is_empty() => {
                 for qubit in [first, second] {
                     self.touch(qubit, true);
@@ -196,13 +208,21 @@ impl CircuitBuilder {
             // A global phase commutes with everything, so it may go on qubit 0 whatever has happened to that.
             Lowered::GlobalPhase(gamma) => match (self.angle(0.0)?, added.split_last()) {
                 (zero, None) => {
-                    let gate = self.gate_of(Matrix::U { theta: zero, phi: zero, lambda: zero, gamma: Some(gamma) }, 0, &[]);
+                    let gate = self.gate_of(
+                        Matrix::U { theta: zero, phi: zero, lambda: zero, gamma: Some(gamma) },
+                        0,
+                        &[],
+                    );
                     self.instructions.push(gate);
                 }
                 (_, Some((&(target, true), controls))) => self.push(Matrix::Phase(gamma), target, controls),
                 (zero, Some((&(target, false), controls))) => {
                     let phi = self.angles.unary(Function::Negate, gamma).map_err(invalid)?;
-                    self.push(Matrix::U { theta: zero, phi, lambda: zero, gamma: Some(gamma) }, target, controls);
+                    self.push(
+                        Matrix::U { theta: zero, phi, lambda: zero, gamma: Some(gamma) },
+                        target,
+                        controls,
+                    );
                 }
             },
         }

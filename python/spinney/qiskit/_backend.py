@@ -7,7 +7,13 @@ from typing import Any, Unpack
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import BoxOp, ForLoopOp, IfElseOp, SwitchCaseOp
-from qiskit.circuit.library import Initialize, MCPhaseGate, MCXGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import (
+    Initialize,
+    MCPhaseGate,
+    MCXGate,
+    UnitaryGate,
+    get_standard_gate_name_mapping,
+)
 from qiskit.providers import BackendV2, JobStatus, JobV1, Options
 from qiskit.result import Result
 from qiskit.transpiler import Target
@@ -36,7 +42,9 @@ class Backend(BackendV2):
 
     def __init__(self, **options: Unpack[SimulationOptions]) -> None:
         complete(options, SimulationOptions)
-        super().__init__(name="spinney", description="A simulator with a proven error bound", backend_version=__version__)
+        super().__init__(
+            name="spinney", description="A simulator with a proven error bound", backend_version=__version__
+        )
         self._simulation = options
         self._target = Target(num_qubits=None)
         for name, instruction in (get_standard_gate_name_mapping() | ANY_WIDTH).items():
@@ -59,15 +67,24 @@ class Backend(BackendV2):
     def run(self, run_input: QuantumCircuit | Iterable[QuantumCircuit], **options: Any) -> JobV1:
         """Samples one circuit or several. The options are `shots`, `memory` and `seed_simulator`."""
         if unknown := set(options) - set(self.options):
-            raise TypeError(f"unexpected options {sorted(unknown)}; the options are {', '.join(self.options)}")
+            raise TypeError(
+                f"unexpected options {sorted(unknown)}; the options are {', '.join(self.options)}"
+            )
         settings = dict(self.options) | options
         generator = np.random.default_rng(settings["seed_simulator"])
         circuits = [run_input] if isinstance(run_input, QuantumCircuit) else run_input
-        results = [self._experiment(circuit, settings["shots"], settings["memory"], generator) for circuit in circuits]
+        results = [
+            self._experiment(circuit, settings["shots"], settings["memory"], generator)
+            for circuit in circuits
+        ]
         header = {"backend_name": self.name, "backend_version": __version__, "job_id": str(uuid.uuid4())}
-        return _FinishedJob(self, Result.from_dict(header | {"success": True, "status": "COMPLETED", "results": results}))
+        return _FinishedJob(
+            self, Result.from_dict(header | {"success": True, "status": "COMPLETED", "results": results})
+        )
 
-    def _experiment(self, circuit: QuantumCircuit, shots: int, memory: bool, generator: np.random.Generator) -> dict[str, Any]:
+    def _experiment(
+        self, circuit: QuantumCircuit, shots: int, memory: bool, generator: np.random.Generator
+    ) -> dict[str, Any]:
         samples = sample(circuit, shots, generator, self._simulation)
         keys = [hex(int("0" + bits, 2)) for bits in samples.counts]
         data: dict[str, Any] = {"counts": dict(zip(keys, samples.counts.values(), strict=True))}
@@ -81,7 +98,14 @@ class Backend(BackendV2):
             "metadata": circuit.metadata,
         }
         metadata = {"error_bound": samples.error_bound}
-        return {"shots": shots, "success": True, "status": "DONE", "data": data, "header": header, "metadata": metadata}
+        return {
+            "shots": shots,
+            "success": True,
+            "status": "DONE",
+            "data": data,
+            "header": header,
+            "metadata": metadata,
+        }
 
 
 class _FinishedJob(JobV1):

@@ -20,9 +20,13 @@ def branch(condition: Any, places: dict[Any, int], then: list[Step], otherwise: 
     if name is None:
         return equals(condition, 0, places, otherwise, then)
     if name in ("EQUAL", "NOT_EQUAL"):
-        target, value = sorted((condition.left, condition.right), key=lambda side: isinstance(side, expr.Value))
+        target, value = sorted(
+            (condition.left, condition.right), key=lambda side: isinstance(side, expr.Value)
+        )
         if isinstance(value, expr.Value):
-            return equals(target, value.value, places, *((then, otherwise) if name == "EQUAL" else (otherwise, then)))
+            return equals(
+                target, value.value, places, *((then, otherwise) if name == "EQUAL" else (otherwise, then))
+            )
     if name.startswith("LOGIC") or (name.startswith("BIT") and condition.type == expr.lift(True).type):
         if name.endswith("_NOT"):
             return branch(condition.operand, places, otherwise, then)
@@ -35,7 +39,9 @@ def branch(condition: Any, places: dict[Any, int], then: list[Step], otherwise: 
     raise ValueError(f"the operator {name} is not supported here in a condition")
 
 
-def equals(target: Any, value: int, places: dict[Any, int], then: list[Step], otherwise: list[Step]) -> list[Step]:
+def equals(
+    target: Any, value: int, places: dict[Any, int], then: list[Step], otherwise: list[Step]
+) -> list[Step]:
     """The same for the condition that a bit or a register has `value`."""
     bits, value = [places[bit] for bit in _bits(target, places)], int(value)
     if value >> len(bits):

@@ -55,8 +55,13 @@ class Sampler(BaseSamplerV2):
     def _sample(self, pub: SamplerPub, generator: np.random.Generator) -> SamplerPubResult:
         circuit = pub.circuit
         # The highest bit comes first, both in a key and in the bytes of a BitArray.
-        columns = {each.name: [-1 - circuit.find_bit(bit).index for bit in each[::-1]] for each in circuit.cregs}
-        arrays = {name: np.zeros((*pub.shape, pub.shots, (len(own) + 7) // 8), np.uint8) for name, own in columns.items()}
+        columns = {
+            each.name: [-1 - circuit.find_bit(bit).index for bit in each[::-1]] for each in circuit.cregs
+        }
+        arrays = {
+            name: np.zeros((*pub.shape, pub.shots, (len(own) + 7) // 8), np.uint8)
+            for name, own in columns.items()
+        }
         bounds: list[Real] = []
         for index in np.ndindex(pub.shape):
             samples = sample(pub.parameter_values.bind(circuit, index), pub.shots, generator, self._options)
@@ -65,9 +70,17 @@ class Sampler(BaseSamplerV2):
             outcomes = digits.reshape(len(samples.counts), circuit.num_clbits) == ord("1")
             shots = shuffled(samples.counts, generator)
             for name, own in columns.items():
-                arrays[name][index] = np.packbits(np.pad(outcomes[:, own], ((0, 0), (-len(own) % 8, 0))), axis=1)[shots]
-        data = DataBin(**{name: BitArray(arrays[name], len(own)) for name, own in columns.items()}, shape=pub.shape)
-        metadata = {"shots": pub.shots, "circuit_metadata": circuit.metadata, "error_bound": max(bounds, default=0.0)}
+                arrays[name][index] = np.packbits(
+                    np.pad(outcomes[:, own], ((0, 0), (-len(own) % 8, 0))), axis=1
+                )[shots]
+        data = DataBin(
+            **{name: BitArray(arrays[name], len(own)) for name, own in columns.items()}, shape=pub.shape
+        )
+        metadata = {
+            "shots": pub.shots,
+            "circuit_metadata": circuit.metadata,
+            "error_bound": max(bounds, default=0.0),
+        }
         return SamplerPubResult(data, metadata)
 
 
@@ -90,17 +103,23 @@ class Estimator(BaseEstimatorV2):
     def run(self, pubs: Iterable[Any], *, precision: float | None = None) -> BasePrimitiveJob:
         """Estimates each pub: a tuple of a circuit, its observables and its parameter values, which broadcast."""
         target = self.default_precision if precision is None else precision
-        return _FinishedJob([self._estimate(pub) for pub in [EstimatorPub.coerce(pub, target) for pub in pubs]])
+        return _FinishedJob(
+            [self._estimate(pub) for pub in [EstimatorPub.coerce(pub, target) for pub in pubs]]
+        )
 
     def _estimate(self, pub: EstimatorPub) -> PubResult:
         sums = pub.observables.sparse_observables_array()
         observables = np.empty(sums.shape, object)
         for index in np.ndindex(sums.shape):
             terms = sums[index].as_paulis().to_sparse_list()
-            observables[index] = Observable.from_terms((paulis, qubits, factor.real) for paulis, qubits, factor in terms)
+            observables[index] = Observable.from_terms(
+                (paulis, qubits, factor.real) for paulis, qubits, factor in terms
+            )
         observables = np.broadcast_to(observables, pub.shape)
         # Each set of parameters is simulated once, for all the observables that it meets.
-        sets = np.broadcast_to(np.arange(pub.parameter_values.size).reshape(pub.parameter_values.shape), pub.shape)
+        sets = np.broadcast_to(
+            np.arange(pub.parameter_values.size).reshape(pub.parameter_values.shape), pub.shape
+        )
         indices = defaultdict(list)
         for index in np.ndindex(pub.shape):
             indices[sets[index]].append(index)
@@ -110,7 +129,7 @@ class Estimator(BaseEstimatorV2):
             place = np.unravel_index(number, pub.parameter_values.shape)
             state = to_circuit(pub.parameter_values.bind(pub.circuit, place)).simulate(**self._options)
             for index in own:
-                values[index], bound = state._native.expectation(observables[index]._native, True)
+                values[index], bound = state._native.expectation(observables.item(index)._native, True)
                 bounds.append(bound)
         metadata = {"target_precision": pub.precision, "circuit_metadata": pub.circuit.metadata}
         data = DataBin(evs=values, stds=np.zeros(pub.shape), shape=pub.shape)

@@ -9,7 +9,9 @@ from .._results import Samples
 from ._translation import translate
 
 
-def sample(circuit: QuantumCircuit, shots: int, generator: np.random.Generator, options: SimulationOptions) -> Samples:
+def sample(
+    circuit: QuantumCircuit, shots: int, generator: np.random.Generator, options: SimulationOptions
+) -> Samples:
     """The keys have every classical bit, which is 0 unless it is measured."""
     translated, measures = translate(circuit)
     if not measures:

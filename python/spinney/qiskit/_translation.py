@@ -26,7 +26,9 @@ from .._circuit import Circuit
 from ._conditions import Step, branch, equals
 
 # The gates that the engine has under the same name. Any other is taken by its base gate or its definition.
-SHARED_NAMES = "id x y z h s sdg t tdg sx sxdg rx ry rz p u u1 u2 u3 cx cy cz ch crx cry crz cp cu swap rxx rzz rccx"
+SHARED_NAMES = (
+    "id x y z h s sdg t tdg sx sxdg rx ry rz p u u1 u2 u3 cx cy cz ch crx cry crz cp cu swap rxx rzz rccx"
+)
 NATIVE = {get_standard_gate_name_mapping()[name].base_class: name for name in SHARED_NAMES.split()}
 
 Controls = list[tuple[int, bool]]
@@ -40,7 +42,9 @@ def to_circuit(circuit: QuantumCircuit) -> Circuit:
 def translate(circuit: QuantumCircuit) -> tuple[Circuit, bool]:
     """The circuit, and whether it measures anything."""
     if circuit.num_parameters:
-        raise ValueError(f"these parameters have no value: {', '.join(each.name for each in circuit.parameters)}")
+        raise ValueError(
+            f"these parameters have no value: {', '.join(each.name for each in circuit.parameters)}"
+        )
     translator = _Translator()
     steps = translator.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits), [])
     make = partial(_native.build_circuit, circuit.name, circuit.num_qubits, circuit.num_clbits, steps)
@@ -51,13 +55,18 @@ class _Translator:
     def __init__(self) -> None:
         self.measures = False
 
-    def block(self, circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int], controls: Controls) -> list[Step]:
+    def block(
+        self, circuit: QuantumCircuit, qubits: Sequence[int], bits: Sequence[int], controls: Controls
+    ) -> list[Step]:
         places = dict(zip([*circuit.qubits, *circuit.clbits], [*qubits, *bits], strict=True))
         phase = float(circuit.global_phase)
         steps: list[Step] = [("gate", "gphase", [phase], [], controls)] if phase else []
         for instruction in circuit.data:
             operation = instruction.operation
-            operands = [places[qubit] for qubit in instruction.qubits], [places[bit] for bit in instruction.clbits]
+            operands = (
+                [places[qubit] for qubit in instruction.qubits],
+                [places[bit] for bit in instruction.clbits],
+            )
             if isinstance(operation, ControlFlowOp):
                 steps += self.control_flow(operation, *operands, places)
             else:
@@ -65,10 +74,9 @@ class _Translator:
         return steps
 
     def operation(self, operation: Any, qubits: list[int], bits: list[int], controls: Controls) -> list[Step]:
-        if name := NATIVE.get(getattr(operation, "base_class", None)):
-            # An open control changes the name.
-            if name == operation.name:
-                return [("gate", name, [float(value) for value in operation.params], qubits, controls)]
+        # An open control changes the name.
+        if NATIVE.get(getattr(operation, "base_class", None)) == operation.name:
+            return [("gate", operation.name, [float(value) for value in operation.params], qubits, controls)]
         if isinstance(operation, Barrier | Delay):
             return []
         if isinstance(operation, Measure):
@@ -82,12 +90,18 @@ class _Translator:
             return [("unitary", _packed(operation.to_matrix()), qubits, controls)]
         if isinstance(operation, ControlledGate) and _is_its_base_gate(operation):
             count = operation.num_ctrl_qubits
-            added = [(qubit, bool(operation.ctrl_state >> bit & 1)) for bit, qubit in enumerate(qubits[:count])]
+            added = [
+                (qubit, bool(operation.ctrl_state >> bit & 1)) for bit, qubit in enumerate(qubits[:count])
+            ]
             return self.operation(operation.base_gate, qubits[count:], bits, controls + added)
         definition = getattr(operation, "definition", None)
-        return self.block(_synthesised(operation) if definition is None else definition, qubits, bits, controls)
+        return self.block(
+            _synthesised(operation) if definition is None else definition, qubits, bits, controls
+        )
 
-    def control_flow(self, operation: Any, qubits: list[int], bits: list[int], places: dict[Any, int]) -> list[Step]:
+    def control_flow(
+        self, operation: Any, qubits: list[int], bits: list[int], places: dict[Any, int]
+    ) -> list[Step]:
         def steps(body: QuantumCircuit | None) -> list[Step]:
             return [] if body is None else self.block(body, qubits, bits, [])
 
@@ -98,12 +112,19 @@ class _Translator:
             return branch(operation.condition, places, then, otherwise)
         if isinstance(operation, ForLoopOp):
             indices, counter, body = operation.params
-            bodies = (body.assign_parameters({counter: index}) if counter in body.parameters else body for index in indices)
+            bodies = (
+                body.assign_parameters({counter: index}) if counter in body.parameters else body
+                for index in indices
+            )
             return [step for each in bodies for step in steps(each)]
         if isinstance(operation, SwitchCaseOp):
             chain: list[Step] = []
             for value, body in reversed(operation.cases().items()):
-                chain = steps(body) if value is CASE_DEFAULT else equals(operation.target, value, places, steps(body), chain)
+                chain = (
+                    steps(body)
+                    if value is CASE_DEFAULT
+                    else equals(operation.target, value, places, steps(body), chain)
+                )
             return chain
         raise ValueError(f"the instruction {operation.name!r} is not supported")
 
@@ -123,7 +144,11 @@ def _is_its_base_gate(gate: ControlledGate) -> bool:
     base = gate.base_gate
     if gate.num_qubits != gate.num_ctrl_qubits + base.num_qubits:
         return False
-    return not gate.params or isinstance(base, UnitaryGate) or (base.base_class in NATIVE and len(gate.params) < 4)
+    return (
+        not gate.params
+        or isinstance(base, UnitaryGate)
+        or (base.base_class in NATIVE and len(gate.params) < 4)
+    )
 
 
 def _synthesised(operation: Any) -> QuantumCircuit:
@@ -131,13 +156,17 @@ def _synthesised(operation: Any) -> QuantumCircuit:
     circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)
     try:
         circuit.append(operation, circuit.qubits, circuit.clbits)
-        result = transpile(circuit, basis_gates=SHARED_NAMES.split(), optimization_level=0, qubits_initially_zero=False)
+        result = transpile(
+            circuit, basis_gates=SHARED_NAMES.split(), optimization_level=0, qubits_initially_zero=False
+        )
         if all(instruction.is_standard_gate() for instruction in result.data):
             return result
     except QiskitError:
         pass
     if not hasattr(operation, "__array__"):
-        raise ValueError(f"the instruction {operation.name!r} is not supported: it has no definition and no matrix")
+        raise ValueError(
+            f"the instruction {operation.name!r} is not supported: it has no definition and no matrix"
+        )
     circuit.clear()
     circuit.unitary(operation.to_matrix(), circuit.qubits)
     return circuit

@@ -32,7 +32,12 @@ impl CircuitBuilder {
         with_default_floats(|| {
             let (phases, rotations) = factorise(matrix.to_vec(), 1 << qubits.len())?;
             for (index, phase) in phases.into_iter().enumerate().filter(|&(_, phase)| phase != 0.0) {
-                self.gate("gphase", &[phase], &[], &[controls, &selecting(qubits, index, |_| true)].concat())?;
+                self.gate(
+                    "gphase",
+                    &[phase],
+                    &[],
+                    &[controls, &selecting(qubits, index, |_| true)].concat(),
+                )?;
             }
             rotations.iter().rev().try_for_each(|rotation| {
                 let others = selecting(qubits, rotation.index, |bit| bit != rotation.bit);
@@ -50,12 +55,19 @@ impl CircuitBuilder {
             // Each round merges the pairs that differ in one bit into their length, from the lowest bit up.
             let (mut level, mut rotations) = (amplitudes.to_vec(), Vec::new());
             for bit in 0..qubits.len() {
-                let pairs = level.as_chunks().0.iter().enumerate();
-                rotations.extend(pairs.clone().map(|(high, &[a, b])| Rotation { a, b, index: high << (bit + 1), bit }));
-                level = pairs.map(|(_, [a, b])| a.norm().hypot(b.norm()).into()).collect();
+                let pairs = level.as_chunks().0.iter();
+                rotations.extend(pairs.clone().enumerate().map(|(high, &[a, b])| Rotation {
+                    a,
+                    b,
+                    index: high << (bit + 1),
+                    bit,
+                }));
+                level = pairs.map(|[a, b]| a.norm().hypot(b.norm()).into()).collect();
             }
             let length = level[0].re;
-            require((length - 1.0).abs() <= TOLERANCE, || format!("the amplitudes have length {length}, not 1"))?;
+            require((length - 1.0).abs() <= TOLERANCE, || {
+                format!("the amplitudes have length {length}, not 1")
+            })?;
             qubits.iter().try_for_each(|&qubit| self.reset(qubit))?;
             rotations.iter().rev().try_for_each(|rotation| {
                 self.rotate(rotation, qubits, &selecting(qubits, rotation.index, |bit| bit > rotation.bit))
@@ -63,14 +75,23 @@ impl CircuitBuilder {
         })
     }
 
-    fn rotate(&mut self, &Rotation { a, b, bit, .. }: &Rotation, qubits: &[u32], controls: &[(u32, bool)]) -> Result<()> {
+    fn rotate(
+        &mut self,
+        &Rotation { a, b, bit, .. }: &Rotation,
+        qubits: &[u32],
+        controls: &[(u32, bool)],
+    ) -> Result<()> {
         let argument = |value: Complex64| if value == Complex64::ZERO { 0.0 } else { value.arg() };
         let (turn, first, second) = (2.0 * b.norm().atan2(a.norm()), argument(a), argument(b));
         if turn == 0.0 && first == 0.0 {
             return Ok(());
         }
         // An exact π keeps an entry that is 0 at exactly that.
-        let theta = if a == Complex64::ZERO { self.angles.pi_times(1, 1).map_err(super::invalid) } else { self.angle(turn) }?;
+        let theta = if a == Complex64::ZERO {
+            self.angles.pi_times(1, 1).map_err(super::invalid)
+        } else {
+            self.angle(turn)
+        }?;
         let (phi, lambda) = (self.angle(second - first)?, self.angle(-second - first)?);
         let gamma = Some(self.angle(first)?);
         self.gate_count += 1;

@@ -10,7 +10,10 @@ fn amplitudes(circuit: &Circuit) -> Vec<Complex64> {
 
 fn assert_close(found: &[Complex64], expected: &[Complex64]) {
     assert_eq!(found.len(), expected.len());
-    assert!(found.iter().zip(expected).all(|(a, b)| (a - b).norm() < 1e-14), "{found:?} against {expected:?}");
+    assert!(
+        found.iter().zip(expected).all(|(a, b)| (a - b).norm() < 1e-14),
+        "{found:?} against {expected:?}"
+    );
 }
 
 #[test]
@@ -33,14 +36,17 @@ fn gates_and_controls_mean_what_they_do_in_a_file() -> Result<()> {
 #[test]
 fn a_unitary_and_an_initial_state_give_their_product() -> Result<()> {
     let fourier: Vec<_> = (0..64)
-        .map(|place| Complex64::cis(f64::from(place / 8 * (place % 8 + 1)) * std::f64::consts::FRAC_PI_4) / 8f64.sqrt())
+        .map(|place| {
+            Complex64::cis(f64::from(place / 8 * (place % 8 + 1)) * std::f64::consts::FRAC_PI_4) / 8f64.sqrt()
+        })
         .collect();
     let mut start = [Complex64::ZERO; 8];
     (start[1], start[6], start[7]) = (Complex64::new(0.0, -0.6), (-0.48).into(), 0.64.into());
     let mut builder = CircuitBuilder::new("test", 3, 0)?;
     builder.initialize(&start, &[0, 1, 2])?;
     builder.unitary(&fourier, &[0, 1, 2], &[])?;
-    let product: Vec<Complex64> = fourier.chunks(8).map(|row| row.iter().zip(start).map(|(a, b)| a * b).sum()).collect();
+    let product: Vec<Complex64> =
+        fourier.chunks(8).map(|row| row.iter().zip(start).map(|(a, b)| a * b).sum()).collect();
     assert_close(&amplitudes(&builder.finish()), &product);
     Ok(())
 }
