@@ -39,7 +39,6 @@ def scrambled(qubits: int) -> QuantumCircuit:
 def custom() -> Gate:
     circuit = scrambled(2)
     circuit.swap(0, 1)
-    circuit.name = "h"
     return circuit.to_gate()
 
 

@@ -1,8 +1,8 @@
 """Turns Qiskit's conditions into branches, each of which compares a range of bits with a value."""
 
-from collections.abc import Iterable
 from typing import Any
 
+from qiskit import ClassicalRegister
 from qiskit.circuit.classical import expr
 
 Step = tuple[Any, ...]
@@ -57,7 +57,7 @@ def _bits(target: Any, places: dict[Any, int]) -> list[Any]:
     if isinstance(target, expr.Index) and isinstance(target.index, expr.Value):
         return [_bits(target.target, places)[target.index.value]]
     storage = target.var if isinstance(target, expr.Var) else target
-    if isinstance(storage, Iterable):
+    if isinstance(storage, ClassicalRegister):
         return list(storage)
     if isinstance(storage, expr.Expr) or storage not in places:
         raise ValueError(f"a condition may test only bits and registers, not {target}")
