@@ -94,7 +94,7 @@ fn given_amplitudes_are_checked_and_scaled() {
     for wrong in [&[][..], &[1.0], &[1.0, 0.0, 0.0], &[1.0, 1.0], &[0.0; 2], &[1.0, f64::NAN], &[1e300; 2]] {
         assert!(matches!(given(wrong), Err(Error::InvalidArgument(_))), "{wrong:?}");
     }
-    let state = given(&[0.0, 0.7071068, 0.0, -0.7071068]).unwrap();
+    let state = given(&[0.5000001, 0.5000001, -0.5000001, -0.5000001]).unwrap();
     assert_eq!(state.representation(), Representation::Dense);
-    assert_covered(&state, &oracle::run(&read(2, "x q; h q[1];"), 256, 0), "");
+    assert_covered(&state, &oracle::run(&read(2, "x q[1]; h q;"), 256, 0), "");
 }
