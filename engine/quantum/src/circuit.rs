@@ -131,7 +131,6 @@ impl Circuit {
 
     /// Whether a `reset` was left out because its qubit was still 0. The instructions then stand for the file
     /// only from the start |0…0⟩.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn assumes_zero_start(&self) -> bool {
         self.assumes_zero_start
     }

@@ -29,6 +29,13 @@ impl<'a> Start<'a> {
                 "the initial state and the circuit must have as many qubits, but they have {given} and {needed}"
             )));
         }
+        if circuit.assumes_zero_start() {
+            return Err(Error::InvalidArgument(
+                "the circuit resets a qubit before any gate has changed it, so it cannot start from an initial \
+                 state: remove that `reset`"
+                    .into(),
+            ));
+        }
         let (outlines, mut places) = (state.outlines()?, vec![(0, 0); needed as usize]);
         for (factor, outline) in outlines.iter().enumerate() {
             for (variable, &qubit) in outline.qubits.iter().enumerate() {

@@ -60,14 +60,19 @@ fn a_wide_start_stays_small_in_any_order_of_its_qubits() {
 fn a_dynamic_circuit_measures_and_resets_the_start() {
     let amplitudes = [0.0, 0.6, 0.8, 0.0].map(Complex64::from);
     let initial = State::from_amplitudes(&amplitudes, &Resources::new()).unwrap();
-    let circuit =
-        read(2, "creg c[2]; reset q[0]; cx q[1], q[0]; measure q -> c; if (c == 3) x q[0]; measure q -> c;");
+    let circuit = read(
+        2,
+        "creg c[2]; x q[0]; reset q[0]; cx q[1], q[0]; measure q -> c; if (c == 3) x q[0]; measure q -> c;",
+    );
     for options in all_options() {
         let samples = circuit.sample(1_000_000, 5, &options.with_initial(&initial)).unwrap();
         assert_eq!(Vec::from_iter(samples.counts.keys()), ["00", "10"]);
         assert!(samples.counts["10"].abs_diff(640_000) < 3000);
         assert!(samples.error.total() >= initial.error().total());
     }
+    // The reader has left this reset out, which is right only for a qubit that is 0.
+    let refusal = read(2, "reset q[0];").sample(1, 5, &Options::new().with_initial(initial)).unwrap_err();
+    assert!(refusal.to_string().contains("`reset`"));
 }
 
 #[test]
