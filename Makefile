@@ -101,7 +101,7 @@ test-python: target/python-venv/installed
 	$(MAKE) python CARGO_PROFILE=dev
 	PYTHONPATH="$(abspath $(TARGET_DIR))/debug/python" target/python-venv/bin/python -B -m pytest --quiet
 
-# Apart from `test`, because it builds the engine again.
+# Apart from `test`, because it builds the engine again. It installs the last commit.
 test-wheel: setup
 	@sh scripts/setup.sh git venv
 	sh tests/wheel.sh

@@ -1,24 +1,25 @@
 #!/bin/sh
-# Installs the package in two new virtual environments, from a wheel of the checkout and from the git URL of its last
-# commit, and runs the README's Python example in each.
+# Installs the last commit from its git URL, and then the wheel that this built. Each goes into a new virtual
+# environment outside the checkout, and runs the README's Python example there.
 set -eu
-checkout=$(cd "$(dirname "$0")/.." && pwd)
+cd "$(dirname "$0")/.."
+url="git+file://$PWD@$(git rev-parse HEAD)"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+sed -n '/^```python$/,/^```$/{/^```/!p}' README.md >"$work/example.py"
+
+# The folder is apart from the checkout's builds, because cargo would take the clone's crates for the checkout's.
+CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}/wheel")
+export CARGO_TARGET_DIR MATURIN_PEP517_ARGS="--profile dev"
+rm -rf "$CARGO_TARGET_DIR/wheels"
 cd "$work"
 
-# Both builds share the dependencies that are already compiled, in the profile that the tests use.
-CARGO_TARGET_DIR=$(cd "$checkout" && mkdir -p "${CARGO_TARGET_DIR:-target}" && cd "${CARGO_TARGET_DIR:-target}" && pwd)
-export CARGO_TARGET_DIR MATURIN_PEP517_ARGS="--profile dev" PIP_DISABLE_PIP_VERSION_CHECK=1
-sed -n '/^```python$/,/^```$/{/^```/!p}' "$checkout/README.md" >example.py
+check() {
+    echo "From $1"
+    python3 -m venv "$1"
+    "$1/bin/pip" install --quiet --disable-pip-version-check --no-cache-dir "$2"
+    "$1/bin/python" example.py
+}
 
-echo "From a wheel"
-python3 -m venv wheel
-wheel/bin/pip wheel --quiet --no-deps --wheel-dir dist "$checkout"
-wheel/bin/pip install --quiet dist/spinney-*-abi3-*.whl
-wheel/bin/python example.py
-
-echo "From a git URL"
-python3 -m venv url
-url/bin/pip install --quiet "git+file://$checkout@$(git -C "$checkout" rev-parse HEAD)"
-url/bin/python example.py
+check git "$url"
+check wheel "$CARGO_TARGET_DIR"/wheels/spinney-*-abi3-*.whl

@@ -21,6 +21,8 @@ enum Step {
     Measure(u32, u32),
     Reset(u32),
     If(u32, u32, Integer, Vec<Step>, Vec<Step>),
+    Repeat(Vec<Step>),
+    Again,
 }
 
 #[pyfunction]
@@ -57,6 +59,8 @@ fn extract(steps: &Object<'_>) -> PyResult<Vec<Step>> {
                 let (then, otherwise) = (extract(&step.get_item(4)?)?, extract(&step.get_item(5)?)?);
                 Step::If(field!(1), field!(2), to_integer(&step.get_item(3)?)?, then, otherwise)
             }
+            "repeat" => Step::Repeat(extract(&step.get_item(1)?)?),
+            "again" => Step::Again,
             _ => return Err(PyValueError::new_err(format!("{word:?} is not a step"))),
         })
     };
@@ -74,6 +78,8 @@ fn add(builder: &mut CircuitBuilder, steps: &[Step], resources: &Resources) -> R
             Step::Initialize(amplitudes, qubits) => builder.initialize(amplitudes, qubits),
             Step::Measure(qubit, bit) => builder.measure(*qubit, *bit),
             Step::Reset(qubit) => builder.reset(*qubit),
+            Step::Repeat(body) => builder.repeat(|builder| add(builder, body, resources)),
+            Step::Again => builder.again(),
             Step::If(start, end, value, then, otherwise) => builder.branch(
                 *start..*end,
                 value,

@@ -187,6 +187,17 @@ def test_conditions_follow_the_bits_measured_midway() -> None:
         Estimator().run([(circuit, "ZZZZ")])
 
 
+def test_a_loop_repeats_until_it_succeeds() -> None:
+    circuit = QuantumCircuit(2, 2)
+    with circuit.while_loop((0, 0)):
+        circuit.reset(1)
+        circuit.x(1)
+        circuit.h(0)
+        circuit.measure(0, 0)
+    circuit.measure(1, 1)
+    assert Backend().run(circuit, shots=100).result().get_counts() == {"11": 100}
+
+
 def test_the_backend_reports_as_qiskits_do() -> None:
     circuit = QuantumCircuit(QuantumRegister(2), ClassicalRegister(1), ClassicalRegister(2))
     circuit.x(0)
@@ -214,6 +225,6 @@ def test_what_is_not_supported_is_refused_by_name() -> None:
         Backend().run(circuit)
     circuit.clear()
     with circuit.while_loop((0, 0)):
-        circuit.measure(0, 0)
-    with pytest.raises(ValueError, match="while_loop"):
+        circuit.break_loop()
+    with pytest.raises(ValueError, match="break_loop"):
         Sampler().run([circuit])

@@ -21,6 +21,9 @@ use crate::gate::{Gate, Matrix, MatrixId};
 use crate::library::{GLOBAL_PHASE, LIBRARY, Lowered};
 use crate::limits;
 
+/// A built circuit has no text, so this stands for every place in it.
+const NOWHERE: Location = Location { source: 0, start: 0, end: 0 };
+
 /// Builds a [`Circuit`] step by step. Each double is taken exactly, so `FRAC_PI_2` is not quite half of π.
 ///
 /// A control is a qubit and the value on which the step acts. A call with a wrong argument adds nothing.
@@ -48,6 +51,9 @@ pub struct CircuitBuilder {
     assumes_zero_start: bool,
     first_dynamic: Option<&'static str>,
     branch_depth: u32,
+    /// The loops so far. Each has its number as its label.
+    loops: u32,
+    innermost_loop: Option<u32>,
 }
 
 impl CircuitBuilder {
@@ -69,6 +75,8 @@ impl CircuitBuilder {
             assumes_zero_start: false,
             first_dynamic: None,
             branch_depth: 0,
+            loops: 0,
+            innermost_loop: None,
         })
     }
 
@@ -107,7 +115,8 @@ impl CircuitBuilder {
     /// Sets `qubit` to 0. That makes the circuit dynamic, unless the qubit is still 0.
     pub fn reset(&mut self, qubit: u32) -> Result<()> {
         self.check_qubits(&[qubit], &[])?;
-        if self.may_be_one[qubit as usize] {
+        // In a loop, a later gate may come before this.
+        if self.may_be_one[qubit as usize] || self.innermost_loop.is_some() {
             self.first_dynamic.get_or_insert("a reset");
             self.instructions.push(Instruction::Reset(qubit));
         } else {
@@ -135,9 +144,28 @@ impl CircuitBuilder {
         Ok(())
     }
 
+    /// Runs the steps that `body` adds, and starts them anew whenever they reach [`again`](Self::again). So a `while`
+    /// loop is a [`branch`](Self::branch) that ends in that call.
+    pub fn repeat(&mut self, body: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        self.first_dynamic.get_or_insert("a loop");
+        self.instructions.push(Instruction::Label(self.loops));
+        let outer = self.innermost_loop.replace(self.loops);
+        self.loops += 1;
+        let added = body(self);
+        self.innermost_loop = outer;
+        added
+    }
+
+    /// Goes back to the start of the innermost [`repeat`](Self::repeat).
+    pub fn again(&mut self) -> Result<()> {
+        let label =
+            self.innermost_loop.ok_or_else(|| Error::InvalidArgument("there is no loop to repeat".into()))?;
+        self.instructions.push(Instruction::Jump { label, repeats: Some(NOWHERE) });
+        Ok(())
+    }
+
     /// The circuit of all steps so far.
     pub fn finish(self) -> Circuit {
-        let location = Location { source: 0, start: 0, end: 0 };
         let dynamic = |cause| format!("{cause} makes the circuit dynamic, so it has no single final state");
         Circuit {
             qubits: self.measured.len() as u32,
@@ -145,7 +173,7 @@ impl CircuitBuilder {
             hidden_bits: 0,
             gate_count: self.gate_count,
             instructions: self.instructions,
-            matrices: self.matrices.into_iter().map(|matrix| (matrix, location)).collect(),
+            matrices: self.matrices.into_iter().map(|matrix| (matrix, NOWHERE)).collect(),
             angles: self.angles.finish(),
             first_dynamic: self.first_dynamic.map(|cause| SourceError::new(&self.name, dynamic(cause))),
             assumes_zero_start: self.assumes_zero_start,

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import BoxOp, ForLoopOp, IfElseOp, SwitchCaseOp
+from qiskit.circuit import BoxOp, ForLoopOp, IfElseOp, SwitchCaseOp, WhileLoopOp
 from qiskit.circuit.library import (
     Initialize,
     MCPhaseGate,
@@ -31,6 +31,7 @@ ANY_WIDTH = {
     "for_loop": ForLoopOp,
     "if_else": IfElseOp,
     "switch_case": SwitchCaseOp,
+    "while_loop": WhileLoopOp,
 }
 
 

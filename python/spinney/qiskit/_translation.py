@@ -17,6 +17,7 @@ from qiskit.circuit import (
     Measure,
     Reset,
     SwitchCaseOp,
+    WhileLoopOp,
 )
 from qiskit.circuit.controlflow import CASE_DEFAULT
 from qiskit.circuit.library import HamiltonianGate, Initialize, UnitaryGate, get_standard_gate_name_mapping
@@ -110,6 +111,10 @@ class _Translator:
         if isinstance(operation, IfElseOp):
             then, otherwise = map(steps, operation.params)
             return branch(operation.condition, places, then, otherwise)
+        if isinstance(operation, WhileLoopOp):
+            return [
+                ("repeat", branch(operation.condition, places, [*steps(operation.blocks[0]), ("again",)], []))
+            ]
         if isinstance(operation, ForLoopOp):
             indices, counter, body = operation.params
             bodies = (

@@ -73,6 +73,7 @@ fn wrong_arguments_are_refused_and_add_nothing() -> Result<()> {
         builder.gate("x", &[], &[2], &[]),
         builder.gate("x", &[], &[0], &[(0, true)]),
         builder.measure(0, 1),
+        builder.again(),
         builder.unitary(&[Complex64::ONE; 4], &[0], &[]),
         builder.unitary(&[Complex64::ONE], &[], &[]),
         builder.initialize(&[Complex64::ONE; 2], &[0]),
