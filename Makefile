@@ -51,7 +51,8 @@ bench: bench-drivers python target/peers-venv/installed
 	cargo build --profile $(CARGO_PROFILE) --locked --examples --manifest-path bench/oxidd/Cargo.toml \
 		--target-dir "$(TARGET_DIR)"
 	PYTHONPATH="bench:$(BUILT)/python" SPINNEY_BUILT="$(BUILT)" \
-		OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 QULACS_NUM_THREADS=1 RAYON_NUM_THREADS=1 target/peers-venv/bin/python -B -m compare \
+		OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 QULACS_NUM_THREADS=1 RAYON_NUM_THREADS=1 \
+		target/peers-venv/bin/python -B -m compare \
 		--circuits "$(CIRCUITS)" --models "$(MODELS)" --threads $(THREADS) --only "$(ONLY)" $(if $(QUICK),--quick)
 
 # The C++ programs of `bench`, for Spinney, BuDDy and any Sylvan.

@@ -55,7 +55,10 @@ class Manager:
         return Diagram(self, self._native.array(_arrays.pack(array), array.ndim == 2), array.shape)
 
     def sparse(self, shape: int | tuple[int, ...], entries: Mapping[Any, Number]) -> "Diagram":
-        """A vector from `{index: value}`, or a matrix from `{(row, column): value}`. Other entries are 0."""
+        """A vector from `{index: value}`, or a matrix from `{(row, column): value}`. Other entries are 0.
+
+        Indices must be below 2^64. `kron` makes larger diagrams.
+        """
         shape = shape if isinstance(shape, tuple) else (shape,)
         places = [_place(index, shape) for index in entries]
         native = self._native.sparse(_variables(shape), len(shape) == 2, places, list(entries.values()))
@@ -103,6 +106,8 @@ class Diagram:
 
     # NumPy's scalars then leave operators to this class.
     __array_ufunc__ = None
+    # Python would otherwise iterate through `__getitem__`, and take a matrix for empty.
+    __iter__ = None
 
     def __init__(self, manager: Manager, native: _native.Diagram, shape: tuple[int, ...]) -> None:
         self._manager, self._native, self._shape = manager, native, shape

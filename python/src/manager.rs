@@ -1,6 +1,7 @@
 //! A manager of any leaf type, and the ways to make a diagram.
 
 use std::any::Any;
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -24,7 +25,8 @@ macro_rules! with_leaves {
     ($leaves:expr, $V:ident => $body:expr) => {
         with_leaves!($leaves, $V => $body;
             F32: f32, F64: f64, Float: spinney::rug::Float, Complex32: spinney::num_complex::Complex32,
-            Complex64: spinney::num_complex::Complex64, Complex: spinney::rug::Complex, Rational: spinney::rug::Rational)
+            Complex64: spinney::num_complex::Complex64, Complex: spinney::rug::Complex,
+            Rational: spinney::rug::Rational)
     };
     ($leaves:expr, $V:ident => $body:expr; $($name:ident: $type:ty),*) => {
         match $leaves {
@@ -127,16 +129,18 @@ impl Manager {
         places: Vec<Vec<u64>>,
         values: &Object<'_>,
     ) -> PyResult<Diagram> {
-        if places.iter().collect::<std::collections::HashSet<_>>().len() < places.len() {
+        if places.iter().collect::<HashSet<_>>().len() < places.len() {
             return Err(PyValueError::new_err("two indices stand for the same entry"));
         }
         let given = Given::all(values)?;
         with_leaves!(self.0.leaves, V => self.0.make::<V>(py, |manager| {
             let (values, moved) = rounded(manager, &given)?;
             let entries = places.iter().zip(values);
-            let result = match is_matrix {
-                true => manager.sparse_matrix(variables, &Vec::from_iter(entries.map(|(at, value)| (at[0], at[1], value)))),
-                false => manager.sparse_vector(variables, &Vec::from_iter(entries.map(|(at, value)| (at[0], value)))),
+            let result = if is_matrix {
+                let triplets = entries.map(|(at, value)| (at[0], at[1], value));
+                manager.sparse_matrix(variables, &Vec::from_iter(triplets))
+            } else {
+                manager.sparse_vector(variables, &Vec::from_iter(entries.map(|(at, value)| (at[0], value))))
             };
             Ok(Tracked::new(result?, moved))
         }))
@@ -152,7 +156,8 @@ impl Manager {
 
     fn adopt(&self, py: Python<'_>, diagram: &Diagram) -> PyResult<Diagram> {
         with_leaves!(self.0.leaves, V => self.0.make::<V>(py, |manager| {
-            let other = diagram.typed::<V>().map_err(|_| Error::LeafType("the managers have different leaf types".into()))?;
+            let mismatch = |_| Error::LeafType("the managers have different leaf types".into());
+            let other = diagram.typed::<V>().map_err(mismatch)?;
             Ok(Tracked::new(manager.import(&other.diagram.snapshot()?)?, other.error))
         }))
     }

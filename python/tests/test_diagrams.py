@@ -136,6 +136,7 @@ def test_a_diagram_is_saved_with_its_bound(tmp_path: Path) -> None:
         (ValueError, "Manager(precision=1)"),
         (TypeError, "Manager(thread=1)"),
         (TypeError, "v * 1j"),
+        (TypeError, "list(v)"),
         (TypeError, "v + 'one'"),
         (TypeError, "manager.array(['a', 'b'])"),
         (IndexError, "v[2]"),

@@ -87,7 +87,8 @@ class Sampler(BaseSamplerV2):
 class Estimator(BaseEstimatorV2):
     """Computes expectation values with no sampling noise. `options` are those of `Circuit.simulate`.
 
-    A result's `metadata["error_bound"]` holds for each of its values. Qiskit's target precision is only recorded.
+    A result's `metadata["error_bound"]` holds for each of its values. Qiskit's target precision and
+    seed are only recorded.
     """
 
     def __init__(
