@@ -159,4 +159,5 @@ def test_a_small_diagram_draws_itself_and_names_stay_text() -> None:
     ]
     assert sorted(texts) == sorted(["1", "2", "0.5", name, "\ufffd", "\ufffd"])
     assert diagram._repr_svg_() == diagram.to_svg()
+    assert ">7</text>" in manager.array(7).to_svg()
     assert manager.array(np.arange(256.0))._repr_svg_() is None
