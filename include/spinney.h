@@ -615,7 +615,12 @@ typedef struct spinney_manager spinney_manager;
 typedef struct spinney_model spinney_model;
 
 /**
- * A list of bit strings, each with a count of shots or an amplitude. It does not need its state.
+ * A sum of Pauli strings with real factors. It can be evaluated on any state that has the qubits it names.
+ */
+typedef struct spinney_observable spinney_observable;
+
+/**
+ * A list of bit strings, each with a count of shots, an amplitude or a probability. It does not need its state.
  */
 typedef struct spinney_outcomes spinney_outcomes;
 
@@ -925,6 +930,12 @@ spinney_result spinney_settings_set_strategy(spinney_settings *settings, uint32_
  * means MTBDD if a delta or the strategy TEXTBOOK is set.
  */
 spinney_result spinney_settings_set_representation(spinney_settings *settings, uint32_t representation);
+
+/**
+ * The state that simulations start from, or NULL for all qubits 0, which is the default. It must have the
+ * circuit's qubits, and its bound is added to that of the result. The settings keep it even if it is freed.
+ */
+spinney_result spinney_settings_set_initial(spinney_settings *settings, const spinney_state *state);
 
 /**
  * The spinney_engine that holds a Markov model. By default it is AUTO.
@@ -1843,6 +1854,15 @@ spinney_result spinney_sample_text(const char *text,
                                    spinney_bound *bound);
 
 /**
+ * A new state with `count` = 2^n amplitudes, each a pair of a real and an imaginary part, under the limits of the
+ * settings. Bit k of an index is qubit k. The length must be within 1e-6 of 1, and is scaled to 1.
+ */
+spinney_result spinney_state_from_complexes(const double *amplitudes,
+                                            size_t count,
+                                            const spinney_settings *settings,
+                                            spinney_state **out);
+
+/**
  * Frees the state.
  */
 void spinney_state_free(spinney_state *state);
@@ -1920,6 +1940,45 @@ spinney_result spinney_state_difference(const spinney_state *a,
                                         const spinney_state *b,
                                         spinney_magnitude *largest,
                                         spinney_magnitude *euclidean);
+
+/**
+ * Reads a sum such as "0.5*X10*X11 - 2*Y20*Z101 + 3" under the limits of the settings, and makes a new
+ * observable. The numbers after X, Y and Z are qubits. A mistake gives INPUT.
+ */
+spinney_result spinney_observable_from_text(const char *text,
+                                            const spinney_settings *settings,
+                                            spinney_observable **out);
+
+/**
+ * The same from a file, which may have one term on each line.
+ */
+spinney_result spinney_observable_from_file(const char *path,
+                                            const spinney_settings *settings,
+                                            spinney_observable **out);
+
+/**
+ * Frees the observable.
+ */
+void spinney_observable_free(spinney_observable *observable);
+
+/**
+ * The expectation value, as a new value. `bound` limits its distance from that in the exact state, as computed
+ * or as spinney_value_to_string prints it. An observable that names a qubit which the state lacks gives INPUT.
+ */
+spinney_result spinney_state_expectation(const spinney_state *state,
+                                         const spinney_observable *observable,
+                                         spinney_value **out,
+                                         spinney_magnitude *bound);
+
+/**
+ * A new list of the outcomes of `count` distinct qubits in rising order, each with its probability in place of
+ * an amplitude. The first qubit is rightmost, and zeros are left out. `bound` limits the sum of all errors.
+ */
+spinney_result spinney_state_marginal(const spinney_state *state,
+                                      const uint32_t *qubits,
+                                      size_t count,
+                                      spinney_outcomes **out,
+                                      spinney_magnitude *bound);
 
 /**
  * Saves the diagram bit for bit, with `bound`, or as exact if that is NULL. What its total has beyond its
