@@ -6,14 +6,17 @@
 
 mod angle;
 mod ball;
+mod builder;
 mod circuit;
 mod dense;
 mod enclosure;
 mod evaluator;
+mod formula;
 mod gate;
 mod library;
 mod limits;
 mod numbers;
+mod observable;
 mod options;
 #[cfg(test)]
 mod oracle;
@@ -22,10 +25,13 @@ mod samples;
 mod simulation;
 mod state;
 
+pub use builder::CircuitBuilder;
 pub use circuit::Circuit;
 pub(crate) use circuit::Instruction;
 pub(crate) use evaluator::{Evaluator, PreciseMatrix};
 pub(crate) use gate::{Gate, MatrixId};
+pub use observable::{Observable, Pauli};
 pub use options::{Options, Progress, Representation, Strategy};
+pub use qasm::{Phases, ReadOptions};
 pub use samples::Samples;
-pub use state::{Amplitude, Difference, State};
+pub use state::{Amplitude, Difference, Expectation, Marginal, State};

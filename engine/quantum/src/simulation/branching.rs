@@ -19,6 +19,7 @@ use super::search::Overrun;
 use super::stepper::Stepper;
 use super::{layout, textbook};
 use crate::dense::Array;
+use crate::limits::MEASURED_ITERATIONS;
 use crate::numbers::Leaf;
 use crate::state::{Counts, split};
 use crate::{Representation, Samples, Strategy};
@@ -35,12 +36,16 @@ struct Branch<V: Leaf> {
     stepper: Stepper<V>,
     next: usize,
     bits: Integer,
+    /// How often it has gone back to the start of a loop.
+    iterations: u32,
     shots: u64,
 }
 
 struct Sampler<'a, V: Leaf> {
     context: &'a Context<'a, V>,
     script: &'a Script,
+    /// All wires, in rising order.
+    wires: &'a [u32],
     /// By wire.
     variables: &'a [u32],
     representation: Representation,
@@ -58,11 +63,21 @@ pub(super) fn run<V: Leaf>(
     shots: u64,
     seed: u64,
 ) -> Result<Result<Samples, Overrun>> {
-    let variables = plan(context, &mut script);
+    let wires = &Vec::from_iter(0..context.circuit.qubits());
+    let variables = context.start.arrange(wires, plan(context, &mut script));
     let sample = |representation, step_limit| {
         let (script, variables, random) = (&script, &variables[..], ChaCha8Rng::seed_from_u64(seed));
         sample(
-            Sampler { context, script, variables, representation, step_limit, random, waiting: Vec::new() },
+            Sampler {
+                context,
+                script,
+                wires,
+                variables,
+                representation,
+                step_limit,
+                random,
+                waiting: Vec::new(),
+            },
             shots,
         )
     };
@@ -77,6 +92,7 @@ pub(super) fn run<V: Leaf>(
     let gate_cost =
         if fits { 2f64.powi(qubits as i32) * costs.step(Representation::Dense) } else { f64::INFINITY };
     let mut diagrams = VecDeque::from([Representation::Weighted, Representation::Mtbdd]);
+    diagrams.retain(|&diagram| context.start.cost(wires, diagram, costs) < ARRAY_GATES * gate_cost);
     let mut allowance = FIRST_ALLOWANCE * costs.operation;
     while let Some(diagram) = diagrams.pop_front().filter(|_| gate_cost > costs.operation) {
         let has_rivals = fits || !diagrams.is_empty();
@@ -110,14 +126,14 @@ fn plan<V: Leaf>(context: &Context<V>, script: &mut Script) -> Vec<u32> {
 }
 
 fn sample<V: Leaf>(mut sampler: Sampler<V>, shots: u64) -> Result<Result<Samples, Overrun>> {
-    let Sampler { context, representation, .. } = sampler;
-    let mut register = context.register(representation, context.circuit.qubits())?;
+    let Sampler { context, wires, variables, representation, .. } = sampler;
+    let mut register = context.register(representation, wires, variables)?;
     if context.options.strategy == Strategy::Textbook {
         register.insert_all()?;
     }
-    let first = Branch { stepper: Stepper::new(register), next: 0, bits: Integer::new(), shots };
+    let first =
+        Branch { stepper: Stepper::new(register), next: 0, bits: Integer::new(), iterations: 0, shots };
     sampler.waiting.extend((shots > 0).then_some(first));
-    let wires = Vec::from_iter(0..context.circuit.qubits());
     let mut counts = Counts::new(context.resources());
     let mut samples = Samples {
         counts: BTreeMap::new(),
@@ -128,7 +144,11 @@ fn sample<V: Leaf>(mut sampler: Sampler<V>, shots: u64) -> Result<Result<Samples
         branches: 0,
         nodes: 0,
     };
-    let measures_midway = sampler.script.steps.iter().any(|step| matches!(step, Step::Measure { .. }));
+    let measures_midway = sampler.script.steps.iter().any(|step| match step {
+        Step::Measure { bit, .. } => *bit < context.circuit.classical_bits(),
+        Step::Assign { bits, .. } => bits.iter().any(|&bit| bit < context.circuit.classical_bits()),
+        _ => false,
+    });
     let mut done = 0;
     while let Some(mut branch) = sampler.waiting.pop() {
         while branch.next < sampler.script.steps.len() && !context.is_over_limit(&branch.stepper.register) {
@@ -137,7 +157,7 @@ fn sample<V: Leaf>(mut sampler: Sampler<V>, shots: u64) -> Result<Result<Samples
         }
         let progress = branch.next.max(1) as f64 / sampler.script.steps.len().max(1) as f64;
         let mut product = Product::new(context, sampler.script);
-        product.push_register(branch.stepper.register, &wires, sampler.variables)?;
+        product.push_register(branch.stepper.register, wires, variables)?;
         let state = product.into_state()?;
         let error = state.error() * Magnitude::new(1.0 + LENGTH_TOLERANCE);
         if error.total() > context.attempt.limit {
@@ -185,6 +205,20 @@ impl<V: Leaf> Sampler<'_, V> {
                 }
             }
             Step::Jump(next) => branch.next = next,
+            Step::Assign { ref bits, ref formula } => {
+                let value = formula.evaluate(&branch.bits);
+                (0..).zip(bits).for_each(|(place, &bit)| _ = branch.bits.set_bit(bit, value.get_bit(place)));
+            }
+            Step::JumpToLabel { label, repeats } => {
+                branch.next = self.script.labels[label as usize];
+                branch.iterations += u32::from(repeats.is_some());
+                if let Some(place) = repeats.filter(|_| branch.iterations > MEASURED_ITERATIONS) {
+                    let message = format!(
+                        "the loop does not end within the limit of {MEASURED_ITERATIONS} iterations in one shot"
+                    );
+                    return Err(place.error(self.context.circuit.sources(), message).into());
+                }
+            }
         }
         Ok(())
     }
