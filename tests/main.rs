@@ -4,6 +4,7 @@ mod generate;
 mod markov;
 mod max_error;
 mod qiskit;
+mod reading;
 mod readout;
 mod reference;
 mod representations;

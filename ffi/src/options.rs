@@ -1,7 +1,7 @@
 //! The enumerations that C passes as integers. Their values are fixed.
 
 use spinney::markov::{Engine, Kind};
-use spinney::quantum::{Representation, Strategy};
+use spinney::quantum::{Phases, Representation, Strategy};
 use spinney::{Comparison, Function, Norm, Operator, Reduction};
 
 use crate::result::{Failure, Result};
@@ -158,6 +158,15 @@ pub enum spinney_strategy {
     Textbook = 1,
 }
 
+/// Whose matrices the gates have, where Qiskit and the OpenQASM specifications differ by a phase.
+#[repr(u32)]
+pub enum spinney_phases {
+    /// Qiskit's, on which the files that it exports rely.
+    Qiskit = 0,
+    /// Those of the specification for U, u2 and u3 in OpenQASM 3, and of the original qelib1.inc for cu3.
+    Specification = 1,
+}
+
 /// The form in which a state is kept.
 #[repr(u32)]
 pub enum spinney_representation {
@@ -276,6 +285,7 @@ choices! {
         WeightedNodes Steps CriticalPath;
     spinney_strategy => Strategy: Auto Textbook;
     spinney_representation => Representation: Mtbdd Weighted Dense;
+    spinney_phases => Phases: Qiskit Specification;
     spinney_engine => Engine: Auto Sparse Symbolic;
     spinney_part => spinney_part: Real Imaginary;
 }

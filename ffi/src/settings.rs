@@ -31,6 +31,7 @@ pub struct spinney_settings {
     constants: Option<String>,
     property_constants: Option<String>,
     labels: Option<Source>,
+    reading: quantum::ReadOptions,
 }
 
 /// Calls each method of a builder whose setting is given.
@@ -75,6 +76,10 @@ impl spinney_settings {
             with_delta(delta),
             with_max_error(max_error)
         )
+    }
+
+    pub(crate) fn for_circuit(&self, resources: &Resources) -> quantum::ReadOptions {
+        self.reading.clone().with_resources(resources.clone())
     }
 
     pub(crate) fn for_model(&self, resources: Resources) -> markov::ModelOptions {
@@ -224,6 +229,26 @@ pub unsafe extern "C" fn spinney_settings_set_representation(
     representation: u32,
 ) -> spinney_result {
     set!(settings.representation, Option::<Representation>::of(representation)?)
+}
+
+/// The value of the circuit's `input` called `name`, as an OpenQASM 3 expression such as "pi/4". It replaces an
+/// earlier value for that name. Reading the circuit gives INPUT if a value is wrong, missing or not needed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_settings_set_input(
+    settings: *mut spinney_settings,
+    name: *const c_char,
+    value: *const c_char,
+) -> spinney_result {
+    set!(settings.reading, settings.reading.clone().with_input(text!(name), text!(value)))
+}
+
+/// The spinney_phases of a circuit's gates. By default they are QISKIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_settings_set_phases(
+    settings: *mut spinney_settings,
+    phases: u32,
+) -> spinney_result {
+    set!(settings.reading, settings.reading.clone().with_phases(quantum::Phases::of(phases)?))
 }
 
 /// The spinney_engine that holds a Markov model. By default it is AUTO.

@@ -22,7 +22,7 @@ fn prepare(input: Input, settings: Option<&spinney_settings>) -> Result<(Circuit
     let settings = spinney_settings::or_default(settings);
     let resources = settings.resources();
     Ok((
-        Circuit::from_source_with(&input.read("<text>", &resources)?, &resources)?,
+        Circuit::from_source_with(&input.read("<text>", &resources)?, settings.for_circuit(&resources))?,
         settings.for_simulation(resources),
     ))
 }

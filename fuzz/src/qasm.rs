@@ -35,7 +35,7 @@ pub fn run(bytes: &[u8]) -> Result<()> {
 /// Errs towards yes: the word counts even in a comment, unless a built-in library follows it.
 fn may_open_a_file(text: &str) -> bool {
     let is_built_in =
-        |rest: &str| ["\"qelib1.inc\"", "\"stdgates.inc\""].iter().any(|name| rest.starts_with(name));
+        |rest: &str| ["\"qelib1.inc\"", "\"stdgates.inc\"", "\"hqslib1.inc\""].iter().any(|name| rest.starts_with(name));
     text.split("include").skip(1).any(|rest| !is_built_in(rest.trim_start_matches(' ')))
 }
 
@@ -45,6 +45,9 @@ pub fn seeds() -> Vec<Vec<u8>> {
         "OPENQASM 3.0;\ninclude \"stdgates.inc\";\n%",
         "include \"qelib1.inc\"; qreg q[3]; creg c[3];\n%",
         "OPENQASM 3; include \"stdgates.inc\"; qubit[3] q; bit[3] c;\n%",
+        "include \"hqslib1.inc\"; qreg q[3]; creg c[3];\n%",
+        "OPENQASM 3; qubit[4] q; bit[2] c; for int i in [0:1] { % }",
+        "OPENQASM 3; qubit a; qubit b; qubit c; %",
         "qreg q[1]; U(%, 0, 0) q;",
     ];
     let mut all = seeds::filled(&templates, &seeds::test_strings("engine/quantum/src"));

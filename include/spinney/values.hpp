@@ -249,6 +249,10 @@ public:
     Settings &strategy(spinney_strategy value) { return set(spinney_settings_set_strategy, value); }
     Settings &representation(spinney_representation value) { return set(spinney_settings_set_representation, value); }
     Settings &engine(spinney_engine value) { return set(spinney_settings_set_engine, value); }
+    Settings &phases(spinney_phases value) { return set(spinney_settings_set_phases, value); }
+    Settings &input(const std::string &name, const std::string &value) {
+        return change(spinney_settings_set_input, detail::c_string(name), detail::c_string(value)), *this;
+    }
     Settings &constants(const std::string &list) { return set_text(spinney_settings_set_constants, list); }
     Settings &property_constants(const std::string &list) {
         return set_text(spinney_settings_set_property_constants, list);

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod dynamic;
+mod reading;
 pub(super) mod report;
 
 use std::time::{Duration, Instant};
@@ -12,12 +13,12 @@ use spinney::Resources;
 use spinney::quantum::{Circuit, State};
 
 use crate::failure::Result;
-use crate::{destination, input, output, progress, stage};
+use crate::{destination, output, progress, stage};
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let resources = arguments.limits.start();
     stage::enter("reading the circuit");
-    let circuit = Circuit::from_source_with(&input::read(&arguments.file, &resources)?, &resources)?;
+    let circuit = arguments.reading.read(&arguments.file, &resources)?;
     if circuit.is_dynamic() {
         return dynamic::run(arguments, &circuit, &resources);
     }

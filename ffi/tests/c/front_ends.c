@@ -3,6 +3,23 @@
 
 #define HEAD "OPENQASM 2.0;\ninclude \"qelib1.inc\";\nqreg q[2];\n"
 
+static void inputs_and_phases(void) {
+    const char *text = "input float t; qubit q; U(t, 0, 0) q;";
+    spinney_settings *settings;
+    spinney_state *state;
+    double vector[4];
+    OK(spinney_settings_new(&settings));
+    GIVES(INPUT, spinney_simulate_text(text, settings, &state));
+    GIVES(INVALID_ARGUMENT, spinney_settings_set_phases(settings, 2));
+    OK(spinney_settings_set_phases(settings, SPINNEY_PHASES_SPECIFICATION));
+    OK(spinney_settings_set_input(settings, "t", "pi"));
+    OK(spinney_simulate_text(text, settings, &state));
+    OK(spinney_state_to_complexes(state, vector, 2));
+    CHECK(vector[2] == 0 && vector[3] == 1);
+    spinney_state_free(state);
+    spinney_settings_free(settings);
+}
+
 static void circuits(spinney_settings *settings) {
     spinney_state *bell, *other;
     spinney_outcomes *outcomes;
@@ -162,6 +179,7 @@ void test_front_ends(void) {
     spinney_settings *settings;
     OK(spinney_settings_new(&settings));
     OK(spinney_settings_set_max_error(settings, spinney_magnitude_from_double(1e-35)));
+    inputs_and_phases();
     circuits(settings);
     representations();
     samples();

@@ -58,6 +58,8 @@ pub struct Arguments {
     representation: Representation,
 
     #[command(flatten)]
+    pub(super) reading: super::reading::Reading,
+    #[command(flatten)]
     pub(super) accuracy: Accuracy,
     #[command(flatten)]
     pub(super) limits: Limits,

@@ -59,7 +59,12 @@ impl<'a> Parser<'a> {
         };
         controls.resize(controls.len() + named_controls, true);
         let (mut arguments, mut given) = (Vec::new(), 0);
-        if self.tokens.accept("(")? {
+        if self.tokens.peek().text == "(" && self.ignores_arguments(callee) {
+            self.tokens.skip_brackets()?;
+            given = self.program.signature(callee).0;
+            self.spend(name, given as u64)?;
+            arguments = self.steps(name, Value::whole(0))?.repeat(given);
+        } else if self.tokens.accept("(")? {
             self.list(")", |parser| {
                 let (first, value) = (parser.tokens.peek(), parser.expression_for(true)?);
                 given += 1;

@@ -15,7 +15,7 @@ impl<'a> Parser<'a> {
         // Removing a library gate first keeps the body from calling it by the name being defined.
         let clash = match self.program.gates.remove(name.text) {
             None => None,
-            Some(Callee::Defined(_)) => Some("already defined".into()),
+            Some(Callee::Defined(_) | Callee::Reset) => Some("already defined".into()),
             Some(Callee::Library(gate)) => match gate.origin {
                 Origin::Language => Some("built in".into()),
                 Origin::Standard => Some(format!("already defined by {}", self.program.version.library())),

@@ -5,7 +5,8 @@ use spinney_core::source::Source;
 use super::error::Result;
 use super::lexer::Tokens;
 use super::parser::Parser;
-use super::program::Callee;
+use super::program::{Callee, Definition};
+use super::value::Step;
 use super::version::Version;
 use crate::library::{GLOBAL_PHASE, LIBRARY, Origin};
 
@@ -18,7 +19,7 @@ const COMMON: Table = &[
     ("r", "(t, f) a { u(t, f - pi/2, pi/2 - f) a; }"),
     ("ryy", "(t) a, b { sx a; sx b; rzz(t) a, b; sxdg b; sxdg a; }"),
     ("rzx", "(t) a, b { h b; rzz(t) a, b; h b; }"),
-    ("ecr", "a, b { rzx(pi/2) a, b; x a; }"),
+    ("ecr", "a, b { rzx(pi/4) a, b; x a; inv @ rzx(pi/4) a, b; }"),
     ("dcx", "a, b { cx a, b; cx b, a; }"),
     ("iswap", "a, b { xy(pi) a, b; }"),
     ("iswapdg", "a, b { xy(-pi) a, b; }"),
@@ -44,7 +45,7 @@ const BRAKET: Table = &[
     ("zz", "(t) a, b { rzz(t) a, b; }"),
     ("xy", "(t) a, b { cx a, b; crx(-t) b, a; cx a, b; }"),
     ("pswap", "(t) a, b { cx a, b; cu(pi, 0, pi, t) b, a; cx a, b; }"),
-    ("gpi", "(f) a { u(pi, f, pi - f) a; }"),
+    ("gpi", "(f) a { p(-f) a; x a; p(f) a; }"),
     ("gpi2", "(f) a { r(pi/2, f) a; }"),
     ("ms", "(f, g, t) a, b { rz(-f) a; rz(-g) b; rxx(t) a, b; rz(g) b; rz(f) a; }"),
 ];
@@ -71,6 +72,9 @@ impl Parser<'_> {
         {
             return Ok(Some((callee, 0)));
         }
+        if name == "reset" && self.defining.starts_with("initialize") {
+            return Ok(Some((Callee::Reset, 0)));
+        }
         // Version 2 keeps the rule that the original gates need their library.
         let has_standard = self.tokens.version == Version::Three || self.program.has_library;
         let letters = name.bytes().take(PREFIX_LIMIT).take_while(|&letter| letter == b'c').count();
@@ -86,6 +90,15 @@ impl Parser<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// Whether Qiskit may have written complex numbers or letters as the gate's arguments. Its body then has the
+    /// angles that follow from them, and uses no parameter.
+    pub fn ignores_arguments(&self, callee: Callee) -> bool {
+        let Callee::Defined(index) = callee else { return false };
+        let Definition { name, body, .. } = &self.program.definitions[index];
+        ["initialize", "state_preparation"].iter().any(|stem| name.starts_with(stem))
+            && !body.iter().flat_map(|call| &call.arguments).any(|step| matches!(step, Step::Parameter(_)))
     }
 
     /// Reads the gate's definition when it is first used.

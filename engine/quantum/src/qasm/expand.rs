@@ -195,13 +195,7 @@ impl Expander<'_> {
                 self.measured[qubit as usize] = true;
                 self.instructions.push(Instruction::Measure { qubit, bit });
             }
-            Action::Reset(qubit) if !self.has_looped && !self.may_be_one[qubit.at(repetition) as usize] => {
-                self.assumes_zero_start = true;
-            }
-            Action::Reset(qubit) => {
-                self.first_dynamic.get_or_insert((location, "`reset`"));
-                self.instructions.push(Instruction::Reset(qubit.at(repetition)));
-            }
+            Action::Reset(qubit) => self.reset(qubit.at(repetition), location),
             Action::If { bits, value, then, otherwise } => {
                 self.first_dynamic.get_or_insert((location, "`if`"));
                 let (then, otherwise) = (self.block(then)?, self.block(otherwise)?);
@@ -231,6 +225,15 @@ impl Expander<'_> {
             &Action::Jump(label) => self.instructions.push(Instruction::Jump { label, repeats: None }),
         }
         Ok(())
+    }
+
+    fn reset(&mut self, qubit: u32, location: Location) {
+        if self.has_looped || self.may_be_one[qubit as usize] {
+            self.first_dynamic.get_or_insert((location, "`reset`"));
+            self.instructions.push(Instruction::Reset(qubit));
+        } else {
+            self.assumes_zero_start = true;
+        }
     }
 
     /// Numbers the hidden bits right after the others.
@@ -268,6 +271,12 @@ impl Expander<'_> {
                         .and_then(|()| self.leave(&mut next, location))
                         .map_err(placed)?;
                 }
+                Callee::Reset if next.inverse || !self.controls.is_empty() || !self.powers.is_empty() => {
+                    return Err(
+                        location.error(sources, "a gate that resets has no inverse, root or controlled form")
+                    );
+                }
+                Callee::Reset => (0..next.gate.repeats).for_each(|_| self.reset(next.qubits[0], location)),
                 Callee::Defined(index) => {
                     callers.push(Frame {
                         definition: &self.definitions[index],

@@ -64,6 +64,8 @@ pub(super) enum Callee {
     Library(&'static LibraryGate),
     /// An index into the definitions.
     Defined(usize),
+    /// Qiskit writes `reset` in the body of its `initialize`.
+    Reset,
 }
 
 impl Callee {
@@ -224,6 +226,7 @@ impl Program {
         match callee {
             Callee::Library(gate) => (gate.parameters(), gate.qubits),
             Callee::Defined(index) => (self.definitions[index].parameters, self.definitions[index].qubits),
+            Callee::Reset => (0, 1),
         }
     }
 
@@ -238,6 +241,7 @@ impl Program {
                 Cost { instructions: gate.lowered_length(), steps: 0, swaps: gate.is_swap().into() }
             }
             Callee::Defined(index) => self.definitions[index].cost,
+            Callee::Reset => Cost::ONE_INSTRUCTION,
         };
         let handling = (1 + self.signature(gate.callee).0 + self.operand_count(gate)) as u64;
         once.steps = once.steps.saturating_add(handling);
@@ -255,7 +259,7 @@ impl Program {
 
     pub fn opaque_within(&self, callee: Callee) -> Option<usize> {
         match callee {
-            Callee::Library(_) => None,
+            Callee::Library(_) | Callee::Reset => None,
             Callee::Defined(index) => self.definitions[index].opaque,
         }
     }

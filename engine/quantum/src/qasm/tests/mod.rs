@@ -1,11 +1,13 @@
 //! The reader, held against matrices and values worked out without it.
 
+mod dialects;
 mod errors;
 mod expressions;
 mod files;
 mod gates;
 mod limits;
 mod modifiers;
+mod programs;
 mod reference;
 mod statements;
 mod version_3;

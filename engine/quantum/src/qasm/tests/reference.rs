@@ -4,10 +4,11 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use num_complex::Complex64;
 use rug::{Complex, Float};
 
 use super::{assert_mentions, oracle};
-use crate::Circuit;
+use crate::{Circuit, Options};
 
 fn circuits() -> PathBuf {
     let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/circuits");
@@ -65,4 +66,30 @@ fn small_circuits_match_the_reference_amplitudes_to_every_digit() {
         }
     }
     assert!(states.len() >= 20);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_dialect_gives_its_reference_state_up_to_a_global_phase() {
+    let directory = circuits().join("dialects");
+    let table = fs::read_to_string(directory.join("amplitudes.tsv")).unwrap();
+    let mut files = HashMap::<_, Vec<_>>::new();
+    for row in table.lines().skip(1) {
+        let [file, bits, real, imaginary, _] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("bad row: {row}");
+        };
+        files
+            .entry(file)
+            .or_default()
+            .push((bits, Complex64::new(real.parse().unwrap(), imaginary.parse().unwrap())));
+    }
+    assert_eq!(files.len() + 1, fs::read_dir(&directory).unwrap().count());
+    for (file, expected) in files {
+        let state = Circuit::open(directory.join(file)).unwrap().simulate(&Options::new()).unwrap();
+        let actual = |bits| state.amplitude(bits).unwrap().to_complex64();
+        let overlap: Complex64 = expected.iter().map(|(bits, value)| value * actual(bits).conj()).sum();
+        for (bits, value) in &expected {
+            assert!((actual(bits) * overlap / overlap.norm() - value).norm() < 1e-13, "{file} at {bits}");
+        }
+    }
 }
