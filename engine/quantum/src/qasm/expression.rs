@@ -229,6 +229,10 @@ impl<'a> Parser<'a> {
     /// `value`, or the part of it that an index selects.
     fn element(&mut self, name: Token<'_>, value: Value) -> Result<Value> {
         if self.tokens.peek().text != "[" {
+            // Loop variables that are made of one another can double in length at each level.
+            if let Value::Symbolic(steps) = &value {
+                self.spend(name, size_of_val(&steps[1..]) as u64)?;
+            }
             return Ok(value);
         }
         if let Value::Array(elements) = value {

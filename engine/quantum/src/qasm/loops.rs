@@ -88,6 +88,9 @@ impl<'a> Parser<'a> {
                     let width =
                         self.attempt(first, |_| bits.width().ok_or(bits.mismatch("an array or bits")))?;
                     for place in 0..width.bits {
+                        if let Value::Measured(formula, _) = &bits {
+                            self.spend(first, formula.bytes() as u64)?;
+                        }
                         let bit = self.attempt(first, |parser| {
                             let shifted = parser.operate(bits.clone(), ">>", Value::whole(place))?;
                             parser.operate(shifted, "&", Value::whole(1))

@@ -123,6 +123,7 @@ fn a_loop_that_does_not_end_meets_a_limit() {
         ("while (true) {}", "limit of 1000000 iterations"),
         ("for int i in [0:2**60] {}", "limit of 200000000 steps"),
         ("def f() { f(); } f();", "nested deeper"),
+        (&format!("gate g(t) a {{ {} p(t) a; }}", "for float t in {t + t}".repeat(50)), "steps"),
     ] {
         assert_mentions(&Circuit::from_qasm(&with_header_3(body)).unwrap_err(), cause);
     }
