@@ -578,6 +578,27 @@ typedef uint32_t spinney_kind;
 #endif // __cplusplus
 
 /**
+ * Whose matrices the gates have, where Qiskit and the OpenQASM specifications differ by a phase.
+ */
+enum spinney_phases
+#ifdef __cplusplus
+  : uint32_t
+#endif // __cplusplus
+ {
+    /**
+     * Qiskit's, on which the files that it exports rely.
+     */
+    SPINNEY_PHASES_QISKIT = 0,
+    /**
+     * Those of the specification for U, u2 and u3 in OpenQASM 3, and of the original qelib1.inc for cu3.
+     */
+    SPINNEY_PHASES_SPECIFICATION = 1,
+};
+#ifndef __cplusplus
+typedef uint32_t spinney_phases;
+#endif // __cplusplus
+
+/**
  * The value of a property of a Markov model, over its initial states. It does not need its model.
  */
 typedef struct spinney_answer spinney_answer;
@@ -925,6 +946,19 @@ spinney_result spinney_settings_set_strategy(spinney_settings *settings, uint32_
  * means MTBDD if a delta or the strategy TEXTBOOK is set.
  */
 spinney_result spinney_settings_set_representation(spinney_settings *settings, uint32_t representation);
+
+/**
+ * The value of the circuit's `input` called `name`, as an OpenQASM 3 expression such as "pi/4". It replaces an
+ * earlier value for that name. Reading the circuit gives INPUT if a value is wrong, missing or not needed.
+ */
+spinney_result spinney_settings_set_input(spinney_settings *settings,
+                                          const char *name,
+                                          const char *value);
+
+/**
+ * The spinney_phases of a circuit's gates. By default they are QISKIT.
+ */
+spinney_result spinney_settings_set_phases(spinney_settings *settings, uint32_t phases);
 
 /**
  * The spinney_engine that holds a Markov model. By default it is AUTO.

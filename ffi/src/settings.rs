@@ -239,7 +239,11 @@ pub unsafe extern "C" fn spinney_settings_set_input(
     name: *const c_char,
     value: *const c_char,
 ) -> spinney_result {
-    set!(settings.reading, settings.reading.clone().with_input(text!(name), text!(value)))
+    call!({
+        let settings = get!(mut settings);
+        settings.reading = settings.reading.clone().with_input(text!(name), text!(value));
+        Ok(())
+    })
 }
 
 /// The spinney_phases of a circuit's gates. By default they are QISKIT.
@@ -248,7 +252,11 @@ pub unsafe extern "C" fn spinney_settings_set_phases(
     settings: *mut spinney_settings,
     phases: u32,
 ) -> spinney_result {
-    set!(settings.reading, settings.reading.clone().with_phases(quantum::Phases::of(phases)?))
+    call!({
+        let settings = get!(mut settings);
+        settings.reading = settings.reading.clone().with_phases(quantum::Phases::of(phases)?);
+        Ok(())
+    })
 }
 
 /// The spinney_engine that holds a Markov model. By default it is AUTO.
