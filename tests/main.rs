@@ -5,6 +5,7 @@ mod markov;
 mod max_error;
 mod qiskit;
 mod questions;
+mod reading;
 mod readout;
 mod reference;
 mod representations;

@@ -3,6 +3,7 @@
 mod arguments;
 mod dynamic;
 mod questions;
+mod reading;
 pub(super) mod report;
 
 use std::time::{Duration, Instant};
@@ -15,7 +16,7 @@ use spinney::quantum::{Circuit, State};
 use spinney::{Magnitude, Resources};
 
 use crate::failure::Result;
-use crate::{destination, input, output, progress, stage};
+use crate::{destination, output, progress, stage};
 
 /// A repeated simulation aims at this share of the error that would just do.
 const MARGIN: f64 = 0.9;
@@ -24,7 +25,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     arguments.check_standard_input()?;
     let resources = arguments.limits.start();
     stage::enter("reading the circuit");
-    let circuit = Circuit::from_source_with(&input::read(&arguments.file, &resources)?, &resources)?;
+    let circuit = arguments.reading.read(&arguments.file, &resources)?;
     if circuit.is_dynamic() {
         return dynamic::run(arguments, &circuit, &resources);
     }
