@@ -228,3 +228,14 @@ def test_what_is_not_supported_is_refused_by_name() -> None:
         circuit.break_loop()
     with pytest.raises(ValueError, match="break_loop"):
         Sampler().run([circuit])
+
+
+def test_an_evolution_warns_only_if_its_terms_do_not_commute(recwarn: pytest.WarningsRecorder) -> None:
+    def evolve(labels: list[str]) -> list[Any]:
+        circuit = QuantumCircuit(2)
+        circuit.append(gates.PauliEvolutionGate(SparsePauliOp(labels), 0.3), [0, 1])
+        to_circuit(circuit)
+        return [warning for warning in recwarn if "product formula" in str(warning.message)]
+
+    assert not evolve(["XX", "ZZ"])
+    assert evolve(["XI", "ZZ"])

@@ -1,5 +1,6 @@
 """Turns a Qiskit circuit into the steps that the engine builds a circuit from."""
 
+import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -20,7 +21,14 @@ from qiskit.circuit import (
     WhileLoopOp,
 )
 from qiskit.circuit.controlflow import CASE_DEFAULT
-from qiskit.circuit.library import HamiltonianGate, Initialize, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import (
+    HamiltonianGate,
+    Initialize,
+    PauliEvolutionGate,
+    UnitaryGate,
+    get_standard_gate_name_mapping,
+)
+from qiskit.quantum_info import SparsePauliOp
 
 from .. import _native
 from .._circuit import Circuit
@@ -31,6 +39,10 @@ SHARED_NAMES = (
     "id x y z h s sdg t tdg sx sxdg rx ry rz p u u1 u2 u3 cx cy cz ch crx cry crz cp cu swap rxx rzz rccx"
 )
 NATIVE = {get_standard_gate_name_mapping()[name].base_class: name for name in SHARED_NAMES.split()}
+PRODUCT_FORMULA = (
+    "a PauliEvolutionGate whose terms do not commute is run as its product formula, "
+    "so the error bound does not cover the distance from the exact exponential"
+)
 
 Controls = list[tuple[int, bool]]
 
@@ -95,6 +107,8 @@ class _Translator:
                 (qubit, bool(operation.ctrl_state >> bit & 1)) for bit, qubit in enumerate(qubits[:count])
             ]
             return self.operation(operation.base_gate, qubits[count:], bits, controls + added)
+        if isinstance(operation, PauliEvolutionGate) and not _commutes(operation.operator):
+            warnings.warn(PRODUCT_FORMULA, stacklevel=2)
         definition = getattr(operation, "definition", None)
         return self.block(
             _synthesised(operation) if definition is None else definition, qubits, bits, controls
@@ -136,6 +150,15 @@ class _Translator:
 
 def _packed(numbers: Any) -> bytes:
     return np.asarray(numbers, dtype=np.complex128).tobytes()
+
+
+def _commutes(operator: Any) -> bool:
+    """Whether all the terms of an operator, or of a list of them, are known to commute."""
+    parts = operator if isinstance(operator, list) else [operator]
+    if not all(isinstance(part, SparsePauliOp) for part in parts):
+        return False
+    paulis = SparsePauliOp.sum(parts).paulis
+    return len(paulis.commutes_with_all(paulis)) == len(paulis)
 
 
 def _has_amplitudes(operation: Initialize) -> bool:
