@@ -1,11 +1,11 @@
-//! Decoding, the OpenQASM reader, and the simulation of what it accepts.
+//! Decoding, the readers of OpenQASM and of observables, and the simulation of what they accept.
 
 use std::io::Read;
 
 use flate2::Compression;
 use flate2::read::GzEncoder;
 use spinney::Result;
-use spinney::quantum::{Circuit, Options};
+use spinney::quantum::{Circuit, Observable, Options};
 use spinney::source::Source;
 
 use crate::{resources, seeds};
@@ -14,6 +14,12 @@ const SHOTS: u64 = 16;
 
 pub fn run(bytes: &[u8]) -> Result<()> {
     let source = Source::from_bytes("fuzz.qasm", bytes)?;
+    if let Ok(observable) = Observable::from_source(&source) {
+        let pair =
+            Source::from_text("pair.qasm", "qubit[2] q; U(1, 2, 3) q[0]; ctrl @ U(3, 2, 1) q[0], q[1];");
+        let state = Circuit::from_source(&pair)?.simulate(&Options::new().with_resources(resources()))?;
+        return state.expectation(&observable).map(drop);
+    }
     if may_open_a_file(source.text()) {
         return Ok(());
     }
@@ -34,8 +40,9 @@ pub fn run(bytes: &[u8]) -> Result<()> {
 
 /// Errs towards yes: the word counts even in a comment, unless a built-in library follows it.
 fn may_open_a_file(text: &str) -> bool {
-    let is_built_in =
-        |rest: &str| ["\"qelib1.inc\"", "\"stdgates.inc\"", "\"hqslib1.inc\""].iter().any(|name| rest.starts_with(name));
+    let is_built_in = |rest: &str| {
+        ["\"qelib1.inc\"", "\"stdgates.inc\"", "\"hqslib1.inc\""].iter().any(|name| rest.starts_with(name))
+    };
     text.split("include").skip(1).any(|rest| !is_built_in(rest.trim_start_matches(' ')))
 }
 
