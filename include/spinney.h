@@ -1844,6 +1844,25 @@ spinney_result spinney_worst_case_precision_for(const spinney_worst_case *worst_
                                                 uint32_t *out);
 
 /**
+ * Reads an OpenQASM file without running it, and gives a line for each place where another tool may read it
+ * differently. May give INPUT or BUFFER_TOO_SMALL.
+ */
+spinney_result spinney_circuit_notes_file(const char *path,
+                                          const spinney_settings *settings,
+                                          char *buffer,
+                                          size_t capacity,
+                                          size_t *needed);
+
+/**
+ * The same for OpenQASM text.
+ */
+spinney_result spinney_circuit_notes_text(const char *text,
+                                          const spinney_settings *settings,
+                                          char *buffer,
+                                          size_t capacity,
+                                          size_t *needed);
+
+/**
  * Simulates an OpenQASM file, and makes a new state. A wrong or unreadable file gives INPUT, and
  * settings that cannot meet their own max_error ACCURACY.
  */

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use spinney::quantum::{Circuit, Options, Samples, State};
 
-use crate::boundary::{self, check_room, free, put_optional};
+use crate::boundary::{self, check_room, fill_text, free, put_optional};
 use crate::input::Input;
 use crate::magnitude::{spinney_bound, spinney_magnitude};
 use crate::options::{Choice, spinney_representation};
@@ -25,6 +25,35 @@ fn prepare(input: Input, settings: Option<&spinney_settings>) -> Result<(Circuit
         Circuit::from_source_with(&input.read("<text>", &resources)?, settings.for_circuit(&resources))?,
         settings.for_simulation(resources),
     ))
+}
+
+fn notes(input: Input, settings: Option<&spinney_settings>) -> Result<String> {
+    Ok(prepare(input, settings)?.0.notes().join("\n"))
+}
+
+/// Reads an OpenQASM file without running it, and gives a line for each place where another tool may read it
+/// differently. May give INPUT or BUFFER_TOO_SMALL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_circuit_notes_file(
+    path: *const c_char,
+    settings: *const spinney_settings,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: *mut usize,
+) -> spinney_result {
+    call!(fill_text(notes(Input::File(boundary::path(path)?), settings.as_ref())?, buffer, capacity, needed))
+}
+
+/// The same for OpenQASM text.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spinney_circuit_notes_text(
+    text: *const c_char,
+    settings: *const spinney_settings,
+    buffer: *mut c_char,
+    capacity: usize,
+    needed: *mut usize,
+) -> spinney_result {
+    call!(fill_text(notes(Input::Text(text!(text)), settings.as_ref())?, buffer, capacity, needed))
 }
 
 fn simulate(input: Input, settings: Option<&spinney_settings>) -> Result<spinney_state> {

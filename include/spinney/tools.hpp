@@ -89,6 +89,14 @@ inline State simulate_text(const std::string &text, const Settings &settings = {
     using namespace detail;
     return State(output<State::Raw *>(spinney_simulate_text, c_string(text), c_settings(settings)));
 }
+inline std::string circuit_notes_file(const std::string &path, const Settings &settings = {}) {
+    using namespace detail;
+    return filled<std::string>(spinney_circuit_notes_file, c_string(path), c_settings(settings));
+}
+inline std::string circuit_notes_text(const std::string &text, const Settings &settings = {}) {
+    using namespace detail;
+    return filled<std::string>(spinney_circuit_notes_text, c_string(text), c_settings(settings));
+}
 inline Samples sample_file(const std::string &path, uint64_t shots, uint64_t seed, const Settings &settings = {}) {
     return detail::samples(spinney_sample_file, detail::c_string(path), shots, seed, detail::c_settings(settings));
 }

@@ -8,6 +8,9 @@ static void inputs_and_phases(void) {
     spinney_settings *settings;
     spinney_state *state;
     double vector[4];
+    char notes[512];
+    OK(spinney_circuit_notes_text("ctrl @ U(1, 0, 0) $0, $1;", NULL, notes, sizeof notes, NULL));
+    CHECK(strstr(notes, "phases") != NULL);
     OK(spinney_settings_new(&settings));
     GIVES(INPUT, spinney_simulate_text(text, settings, &state));
     GIVES(INVALID_ARGUMENT, spinney_settings_set_phases(settings, 2));
