@@ -11,6 +11,7 @@ static void inputs_and_phases(void) {
     char notes[512];
     OK(spinney_circuit_notes_text("ctrl @ U(1, 0, 0) $0, $1;", NULL, notes, sizeof notes, NULL));
     CHECK(strstr(notes, "phases") != NULL);
+    GIVES(INPUT, spinney_circuit_notes_file("no such file.qasm", NULL, notes, sizeof notes, NULL));
     OK(spinney_settings_new(&settings));
     GIVES(INPUT, spinney_simulate_text(text, settings, &state));
     GIVES(INVALID_ARGUMENT, spinney_settings_set_phases(settings, 2));
