@@ -64,6 +64,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
     let mut packed = Vec::new();
     GzEncoder::new(text.as_bytes(), Compression::fast()).read_to_end(&mut packed).expect("it is in memory");
     all.push(packed);
+    all.push(b"0.5*X0*X1 - 2e-3*Y1*Z0 + 3".into());
     all.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
     all.push(text.chars().flat_map(|character| u32::from(character).to_be_bytes()).collect());
     all
