@@ -2,9 +2,11 @@
 
 import _thread
 import multiprocessing
+import os
 import pickle
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -15,6 +17,17 @@ from qiskit import QuantumCircuit
 
 from spinney import Circuit, InputError, Manager, Model, Observable, Property, TimeLimitError
 from spinney.qiskit import Estimator, to_circuit
+
+
+@pytest.fixture(autouse=True)
+def interruptible() -> Iterator[None]:
+    """A process that was started in the background ignores Ctrl-C. A call that nothing stops ends the run."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    watchdog = threading.Timer(300, os.abort)
+    watchdog.start()
+    yield
+    watchdog.cancel()
+    signal.signal(signal.SIGINT, previous)
 
 
 def tangle(qubits: int, layers: int) -> QuantumCircuit:
